@@ -1,0 +1,1 @@
+"""A tamper-evident logbook for Mexican petrol stations."""

@@ -1,0 +1,1 @@
+"""NOM-004-ASEA-2017: vapour recovery systems at petrol stations."""
