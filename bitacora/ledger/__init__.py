@@ -1,0 +1,1 @@
+"""Entry bytes, chain, tree, checkpoints, files and storage. Knows no norm and no Flask."""

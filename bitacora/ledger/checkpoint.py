@@ -1,0 +1,73 @@
+"""A c2sp.org/tlog-checkpoint inside a c2sp.org/signed-note."""
+
+import codecs
+import re
+from dataclasses import dataclass
+
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
+
+from bitacora.ledger.errors import Malformed
+from bitacora.ledger.keys import VerifierKey, from_base64, to_base64
+from bitacora.ledger.merkle import HASH_SIZE
+
+MAX_CHECKPOINT_BYTES = 64 * 1024
+
+_NOTE = re.compile(
+    r"(?P<text>(?P<origin>\S+)\n(?P<size>0|[1-9][0-9]{0,15})\n(?P<root>\S+)\n(?:.+\n)*)"
+    r"\n(?P<signatures>(?:— [^\s+]+ \S+\n)+)"
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Checkpoint:
+    origin: str
+    size: int
+    root: bytes
+    signed_text: str
+    signatures: tuple[tuple[str, bytes], ...]
+
+    @classmethod
+    def sign(cls, origin: str, size: int, root: bytes, private: Ed25519PrivateKey) -> "Checkpoint":
+        text = f"{origin}\n{size}\n{to_base64(root)}\n"
+        signature = VerifierKey.of(origin, private).id + private.sign(text.encode())
+        return cls(origin, size, root, text, ((origin, signature),))
+
+    @classmethod
+    def parse(cls, note: str) -> "Checkpoint":
+        """A note exactly as it was signed."""
+        found = _NOTE.fullmatch(note) if len(note) <= MAX_CHECKPOINT_BYTES else None
+        try:
+            if found and len(root := from_base64(found["root"])) == HASH_SIZE:
+                lines = (line.split(" ") for line in found["signatures"].split("\n")[:-1])
+                signatures = tuple((name, from_base64(encoded)) for _, name, encoded in lines)
+                return cls(found["origin"], int(found["size"]), root, found["text"], signatures)
+        except Malformed:
+            pass
+        raise Malformed(
+            "El sello está incompleto o mal copiado. Son tres renglones (bitácora, número de "
+            "folios y huella), uno en blanco y la firma, que empieza con «—»."
+        )
+
+    @classmethod
+    def read(cls, saved: bytes) -> "Checkpoint":
+        """A note as people keep it: through mail or Notepad, in any of their encodings."""
+        if saved.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+            text = saved.decode("utf-16", errors="replace")
+        else:
+            try:
+                text = saved.decode("utf-8-sig")
+            except UnicodeDecodeError:
+                text = saved.decode("cp1252", errors="replace")
+        return cls.parse("".join(line.strip() + "\n" for line in text.strip().splitlines()))
+
+    def is_signed_by(self, key: VerifierKey) -> bool:
+        return any(
+            name == key.name == self.origin
+            and signature[:4] == key.id
+            and key.verifies(signature[4:], self.signed_text.encode())
+            for name, signature in self.signatures
+        )
+
+    def __str__(self) -> str:
+        lines = (f"— {name} {to_base64(signature)}\n" for name, signature in self.signatures)
+        return f"{self.signed_text}\n{''.join(lines)}"

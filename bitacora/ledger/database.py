@@ -1,0 +1,167 @@
+"""Connections and transactions, the same for SQLite and PostgreSQL."""
+
+import sqlite3
+import threading
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+from sqlalchemy import (
+    URL,
+    Connection,
+    CursorResult,
+    Engine,
+    Executable,
+    Table,
+    create_engine,
+    event,
+    make_url,
+)
+from sqlalchemy.exc import ArgumentError, DBAPIError
+
+from bitacora.ledger.errors import Damaged, LedgerError, Unavailable
+
+WRITE_WAIT_SECONDS = 120
+_MOST_DEFERRED_ROWS = 5000
+_BUSY = "La bitácora está ocupada con otro trabajo largo. No se guardó nada; intenta de nuevo."
+
+Parameters = Mapping[str, Any] | Sequence[Mapping[str, Any]] | None
+
+
+class Transaction:
+    """A connection whose inserts can wait, to go in bulk before the next statement."""
+
+    def __init__(self, connection: Connection) -> None:
+        self.connection = connection
+        self._deferred: dict[Table, list[Mapping[str, Any]]] = {}
+
+    def insert_later(self, table: Table, row: Mapping[str, Any]) -> None:
+        rows = self._deferred.setdefault(table, [])
+        rows.append(row)
+        if len(rows) >= _MOST_DEFERRED_ROWS:
+            self.flush()
+
+    def execute(self, statement: Executable, parameters: Parameters = None) -> CursorResult[Any]:
+        self.flush()
+        return self.connection.execute(statement, parameters)
+
+    def flush(self) -> None:
+        deferred, self._deferred = self._deferred, {}
+        for table, rows in deferred.items():
+            self.connection.execute(table.insert(), rows)
+
+
+class Database:
+    def __init__(self, engine: Engine, path: Path | None) -> None:
+        self.engine = engine
+        self.path = path
+        self._thread_lock = threading.Lock()
+        self._process_lock = FileLock(f"{path}.lock", mode=0o600) if path else None
+
+    @classmethod
+    def sqlite(cls, path: Path) -> "Database":
+        # SQLite gives its side files the permissions of this one. Closing any handle on the file
+        # drops this process's locks on it, so one that exists is never opened here.
+        if not path.exists():
+            path.touch(mode=0o600)
+        engine = create_engine(
+            URL.create("sqlite", database=str(path)),
+            connect_args={"timeout": WRITE_WAIT_SECONDS, "isolation_level": None},
+            max_overflow=-1,
+            hide_parameters=True,
+        )
+        event.listen(engine, "connect", _configure_sqlite)
+        return cls(engine, path)
+
+    @classmethod
+    def postgresql(cls, url: str) -> "Database":
+        try:
+            parsed = make_url(url)
+            if not parsed.drivername.startswith("postgres"):
+                raise ArgumentError
+            parsed = parsed.set(drivername="postgresql+psycopg")
+            return cls(create_engine(parsed, pool_pre_ping=True, hide_parameters=True), None)
+        except (ArgumentError, ValueError) as error:
+            raise Unavailable("BITACORA_DATABASE_URL debe empezar con postgresql://.") from error
+        except ImportError as error:
+            raise Unavailable("Para usar PostgreSQL falta instalar «psycopg[binary]».") from error
+
+    @contextmanager
+    def reading(self) -> Iterator[Transaction]:
+        """One unchanging view of the database, whatever is written meanwhile."""
+        with _plain_errors(), self.engine.connect() as connection:
+            if self.path:
+                connection.exec_driver_sql("BEGIN")
+            else:
+                connection.execution_options(isolation_level="REPEATABLE READ")
+            yield Transaction(connection)
+
+    @contextmanager
+    def writing(self) -> Iterator[Transaction]:
+        """All or nothing, and on the disk by the time that the block ends. Never nest two."""
+        with _plain_errors(), self._turn(), self.engine.connect() as connection:
+            if self.path:
+                connection.exec_driver_sql("BEGIN IMMEDIATE")
+            transaction = Transaction(connection)
+            yield transaction
+            transaction.flush()
+            connection.commit()
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+    @contextmanager
+    def _turn(self) -> Iterator[None]:
+        # SQLite checkpoints its WAL after it lets go of its own write lock, and up to 3.51.2 a
+        # write that meets a checkpoint can lose committed pages (sqlite.org/wal.html#walresetbug).
+        # These locks span the commit and its checkpoint, so the two never meet.
+        with ExitStack() as held:
+            if self._process_lock:
+                if not self._thread_lock.acquire(timeout=WRITE_WAIT_SECONDS):
+                    raise Unavailable(_BUSY)
+                held.callback(self._thread_lock.release)
+                try:
+                    self._process_lock.acquire(timeout=WRITE_WAIT_SECONDS, poll_interval=0.005)
+                except Timeout as error:
+                    raise Unavailable(_BUSY) from error
+                held.callback(self._process_lock.release)
+            yield
+
+
+def _configure_sqlite(connection: sqlite3.Connection, _record: object) -> None:
+    for setting in ("synchronous=FULL", "fullfsync=ON", "foreign_keys=ON"):
+        connection.execute(f"PRAGMA {setting}")
+
+
+@contextmanager
+def _plain_errors() -> Iterator[None]:
+    try:
+        yield
+    except DBAPIError as error:
+        plain = _explain(error)
+        if plain is None:
+            raise
+        raise plain from error
+
+
+def _explain(error: DBAPIError) -> LedgerError | None:
+    """The storage's own failures, in words. None for an error that is a fault of this program."""
+    name: str = getattr(error.orig, "sqlite_errorname", "")
+    if name.startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB")):
+        return Damaged("El archivo de la base de datos está dañado.")
+    if str(error.orig).startswith(("no such table", "no such column", "Could not decode")):
+        return Damaged(f"La base de datos fue alterada ({error.orig}).")
+    if name.startswith("SQLITE_FULL"):
+        return Unavailable("El disco está lleno. No se guardó nada; libera espacio y reintenta.")
+    if name.startswith(("SQLITE_IOERR", "SQLITE_READONLY", "SQLITE_CANTOPEN", "SQLITE_PERM")):
+        return Unavailable(
+            f"No se pudo leer o escribir la base de datos ({error.orig}). Revisa el disco y los "
+            "permisos de la carpeta de datos."
+        )
+    if name.startswith("SQLITE_BUSY"):
+        return Unavailable(_BUSY)
+    if not name and any(kind.__name__ == "OperationalError" for kind in type(error.orig).__mro__):
+        return Unavailable("No hay conexión con la base de datos. Intenta de nuevo en un momento.")
+    return None

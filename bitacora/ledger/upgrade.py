@@ -1,0 +1,66 @@
+"""Brings a database to this program's schema, and refuses one from a later program."""
+
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+from sqlalchemy import inspect, text
+
+from bitacora.ledger.database import Database, Transaction
+from bitacora.ledger.errors import Damaged, Unavailable
+
+_POSTGRESQL_UPGRADE_LOCK = 0x62697461
+
+
+def upgrade(database: Database, migrations: Path) -> None:
+    # A file's name begins with its revision, so the usual start needs no import of Alembic.
+    known = sorted(file.name.split("_")[0] for file in migrations.glob("versions/[0-9]*.py"))
+    with database.reading() as transaction:
+        revision = _revision(transaction, known)
+    if revision == known[-1]:
+        return
+
+    from alembic import command
+    from alembic.config import Config
+
+    if database.path and revision is None:
+        with database.engine.connect() as connection:
+            connection.exec_driver_sql("PRAGMA journal_mode=WAL")
+    with database.writing() as transaction:
+        if database.path is None:
+            transaction.execute(text(f"SELECT pg_advisory_xact_lock({_POSTGRESQL_UPGRADE_LOCK})"))
+        # Another process may have done it while this one waited for its turn.
+        revision = _revision(transaction, known)
+        if database.path and revision not in (None, known[-1]):
+            _copy(database.path, database.path.with_name(f"antes-de-actualizar-{revision}.sqlite3"))
+        config = Config(attributes={"connection": transaction.connection})
+        config.set_main_option("script_location", str(migrations).replace("%", "%%"))
+        command.upgrade(config, "head")
+
+
+def _revision(transaction: Transaction, known: list[str]) -> str | None:
+    tables = inspect(transaction.connection).get_table_names()
+    revision: str | None = None
+    if "alembic_version" in tables:
+        revision = transaction.execute(text("SELECT version_num FROM alembic_version")).scalar()
+    if revision is None and "entries" in tables:
+        raise Damaged("La base de datos ya no dice con qué versión se escribió.")
+    if revision is not None and revision not in known:
+        raise Unavailable(
+            "Estos datos se guardaron con una versión más reciente de Bitácora. Actualiza el "
+            "programa para abrirlos; no se cambió nada."
+        )
+    return revision
+
+
+def _copy(source: Path, target: Path) -> None:
+    try:
+        target.unlink(missing_ok=True)
+        target.touch(mode=0o600)
+        with closing(sqlite3.connect(source)) as old, closing(sqlite3.connect(target)) as new:
+            old.backup(new)
+    except (OSError, sqlite3.Error) as error:
+        raise Unavailable(
+            f"No se pudo guardar la copia previa a la actualización en {target} ({error}). "
+            "No se cambió nada."
+        ) from error
