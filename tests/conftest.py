@@ -1,6 +1,8 @@
 import pytest
 from hypothesis import settings
 
+from bitacora.logbook.opening import open_installation
+from tests.books import Book
 from tests.support import REPOSITORY, unavailable
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
@@ -14,3 +16,23 @@ def samples():
     if not folder.is_dir():
         unavailable("the real sample files are not in ../shared/samples")
     return folder
+
+
+@pytest.fixture(autouse=True)
+def _no_settings_from_outside(monkeypatch):
+    for name in ("BITACORA_DATA", "BITACORA_DATABASE_URL", "BITACORA_SECRET"):
+        monkeypatch.delenv(name, raising=False)
+
+
+@pytest.fixture
+def installation(tmp_path):
+    """Empty, in `tmp_path / "data"`."""
+    opened = open_installation(tmp_path / "data", create=True)
+    yield opened
+    opened.database.close()
+
+
+@pytest.fixture
+def book(installation):
+    """The fictional station of tests/cases, with one person in each role."""
+    return Book.open(installation)

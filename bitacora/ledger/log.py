@@ -73,7 +73,7 @@ class Log:
         row = self.transaction.execute(self._head_query, {"station": self.station}).first()
         if row is None:
             raise Damaged("Falta el sello de la bitácora.")
-        return Head(*row)
+        return Head(**row._asdict())
 
     def entry(self, folio: int) -> Entry | None:
         if not 0 < folio < 2**53:
@@ -92,7 +92,7 @@ class Log:
         """Folio, id, hash and bytes of every row, in order and in bounded memory."""
         while True:
             page = self.transaction.execute(_AFTER, {"station": self.station, "after": after}).all()
-            yield from page
+            yield from map(tuple, page)
             if len(page) < _BATCH:
                 return
             after = page[-1][0]

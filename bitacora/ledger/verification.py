@@ -194,7 +194,11 @@ def verify_log(
     misfiled: list[int] = []
     for folio, entry_id, digest, body in log.rows():
         entry = verifier.add(body or b"")
-        if entry and (chain.folio, entry["id"], chain.hashes[chain.folio]) != (folio, entry_id, digest):
+        if entry and (chain.folio, entry["id"], chain.hashes[chain.folio]) != (
+            folio,
+            entry_id,
+            digest,
+        ):
             misfiled.append(chain.folio)
         if progress:
             progress(1)

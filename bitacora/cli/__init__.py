@@ -1,0 +1,1 @@
+"""The `bitacora` command: each subcommand parses, calls one use case, and shows."""

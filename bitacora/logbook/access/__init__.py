@@ -1,0 +1,1 @@
+"""Accounts, passwords and sessions: ordinary mutable tables, which `rebuild` never touches."""

@@ -1,0 +1,32 @@
+"""The book of NOM-004-ASEA-2017: a petrol station's vapour recovery system (SRV)."""
+
+from bitacora.logbook.books.nom004 import (
+    backups,
+    carried_over,
+    laboratory,
+    maintenance,
+    operation,
+    station,
+)
+from bitacora.logbook.kinds import Book
+
+NOM004 = Book(
+    name="nom004",
+    label="Sistema de recuperación de vapores (NOM-004-ASEA-2017)",
+    station_fields=station.FIELDS,
+    kinds=(
+        operation.CONDITION,
+        operation.OPERATION,
+        maintenance.MAINTENANCE,
+        backups.MONITOR_BACKUP,
+        laboratory.TEST_REPORT,
+        laboratory.MODIFICATION,
+        carried_over.CARRIED_OVER,
+    ),
+    obligations=(
+        maintenance.obligations,
+        backups.obligations,
+        laboratory.obligations,
+    ),
+    projections=(),
+)

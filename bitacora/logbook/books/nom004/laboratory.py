@@ -1,0 +1,144 @@
+"""Laboratory test reports and modifications of the SRV, and the tests that they make due."""
+
+from collections.abc import Iterable, Iterator
+from datetime import date, datetime
+from decimal import Decimal
+
+from bitacora.ledger.entry import Data
+from bitacora.logbook.books.nom004.station import srv_started
+from bitacora.logbook.deadlines import Deadline
+from bitacora.logbook.errors import Refused
+from bitacora.logbook.fields import Choice, Day, Flag, Number, Text
+from bitacora.logbook.kinds import Kind, Proposal, Shortcut
+from bitacora.logbook.reader import Mark, Reader
+from bitacora.logbook.records import Record
+from bitacora.logbook.roles import SUPERVISORS, TECHNICIANS
+from bitacora.logbook.times import day_end
+from bitacora.norms.nom004 import deadlines as norm
+
+TEST_TYPES = {"initial": "Inicial", "periodic": "Periódica", "prototype": "De prototipo"}
+TEST_RESULTS = {"passed": "Aprobada", "failed": "No aprobada"}
+
+# Topics: any passed test of this station's own SRV, a passed initial one, and a modification.
+PASSED, PASSED_INITIAL, MODIFIED = "test.passed", "test.passed.initial", "modification"
+
+
+def passed_topics(test_type: str) -> list[str]:
+    """A prototype's test is the maker's: it says nothing of this installation."""
+    return {"initial": [PASSED, PASSED_INITIAL], "periodic": [PASSED]}.get(test_type, [])
+
+
+def obligations(reader: Reader, as_of: date) -> Iterator[Deadline]:
+    until = day_end(as_of, reader.zone)
+    passed, initial, modified = (
+        reader.latest(topic, until=until) for topic in (PASSED, PASSED_INITIAL, MODIFIED)
+    )
+    existing = reader.station.data.get("existing", False)
+
+    def deadline(key: str, label: str, section: str, due: date, last: Mark | None) -> Deadline:
+        return Deadline(
+            key=key,
+            label=label,
+            section=section,
+            due=due,
+            as_of=as_of,
+            last=last,
+            group=label,
+            shortcut="test-report",
+        )
+
+    if modified:
+        owes_initial = initial is None or initial < modified
+    else:
+        owes_initial = passed is None and not existing
+    if owes_initial:
+        due = norm.initial_test_due(modified.at.date() if modified else srv_started(reader))
+        yield deadline("test.initial", "Prueba inicial de laboratorio", "7.1", due, None)
+    if passed or existing:
+        valid_until = reader.records([passed.folio])[0].data.get("valid_until") if passed else None
+        due = norm.periodic_test_due(
+            passed.at.date() if passed else srv_started(reader),
+            valid_until=date.fromisoformat(valid_until) if valid_until else None,
+        )
+        yield deadline("test.periodic", "Prueba anual de laboratorio", "10", due, passed)
+
+
+def _check_report(reader: Reader, proposal: Proposal) -> Data:
+    data = proposal.data
+    if data.get("valid_until", "9999") < proposal.occurred_at.date().isoformat():
+        raise Refused("La vigencia no puede terminar antes de la prueba.", field="valid_until")
+    if data["result"] == "passed" and not data.get("disputed"):
+        minimums = {
+            "efficiency": norm.MINIMUM_EFFICIENCY_PERCENT[data["type"]],
+            "processor_efficiency": norm.MINIMUM_PROCESSOR_EFFICIENCY_PERCENT,
+        }
+        for key, minimum in minimums.items():
+            if key in data and Decimal(data[key]) < minimum:
+                raise Refused(
+                    f"Con {data[key]} % no puede estar aprobada: la norma pide al menos "
+                    f"{minimum} %. Si así lo dice el informe, márcalo en aclaración (disputed).",
+                    field=key,
+                )
+    return data
+
+
+def _report_marks(record: Record) -> Iterable[tuple[str, datetime]]:
+    data = record.data
+    counts = data["result"] == "passed" and not data.get("disputed")
+    return [(topic, record.occurred_at) for topic in passed_topics(data["type"]) if counts]
+
+
+TEST_REPORT = Kind(
+    name="test_report",
+    label="Informe de laboratorio",
+    icon="flask-conical",
+    section="10.2",
+    own_fields=(
+        Choice("type", "Tipo de prueba", required=True, options=TEST_TYPES),
+        Text("laboratory", "Laboratorio", required=True),
+        Choice("result", "Resultado", required=True, options=TEST_RESULTS),
+        Number("efficiency", "Eficiencia del SRV", required=True, unit="%", least=0, most=100),
+        Number("processor_efficiency", "Eficiencia del procesador", unit="%", least=0, most=100),
+        Day("valid_until", "Vigente hasta", future=True),
+        Flag("disputed", "En aclaración con el laboratorio"),
+    ),
+    writers=SUPERVISORS,
+    shortcuts=(
+        Shortcut(
+            slug="test-report",
+            label="Informe de laboratorio",
+            icon="flask-conical",
+            hint="Prueba inicial o anual",
+        ),
+    ),
+    check=_check_report,
+    title=lambda data: (
+        f"Prueba {TEST_TYPES[data['type']].lower()}: {TEST_RESULTS[data['result']].lower()}"
+    ),
+    marks=_report_marks,
+)
+
+MODIFICATION = Kind(
+    name="modification",
+    label="Modificación del SRV",
+    icon="replace",
+    section="4.14, 9.6",
+    own_fields=(
+        Text(
+            "notes",
+            "Qué cambió",
+            multiline=True,
+            help="Una modificación obliga a una nueva prueba inicial dentro de 90 días.",
+        ),
+    ),
+    writers=TECHNICIANS,
+    shortcuts=(
+        Shortcut(
+            slug="modification",
+            label="Modificación del SRV",
+            icon="replace",
+            hint="Pide una nueva prueba inicial",
+        ),
+    ),
+    marks=lambda record: [(MODIFIED, record.occurred_at)],
+)

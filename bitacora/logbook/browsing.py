@@ -1,0 +1,111 @@
+"""Finding entries: by folio or by date, filtered, a page at a time."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Literal
+
+from sqlalchemy import ColumnElement, Select, exists, literal, select, tuple_
+
+from bitacora.logbook import search
+from bitacora.logbook.kinds import AUTOGRAPHS, CLOSES, CORRECTS, SIGNS
+from bitacora.logbook.reader import Reader
+from bitacora.logbook.records import Record
+from bitacora.logbook.schema import links, records, waiting
+from bitacora.logbook.times import day_end, day_start
+
+STATES = {
+    "open": "En curso",
+    "unsigned": "Sin firma de supervisión",
+    "no_autograph": "Sin firma autógrafa",
+    "corrected": "Con correcciones",
+    "void": "Anulados",
+}
+_AWAITING = {"open": CLOSES, "unsigned": SIGNS, "no_autograph": AUTOGRAPHS}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Selection:
+    kind: str = ""
+    author: str = ""
+    state: str = ""
+    words: str = ""
+    since: date | None = None
+    until: date | None = None
+    order: Literal["folio", "date"] = "folio"
+    newest_first: bool = True
+
+
+@dataclass(frozen=True, slots=True)
+class Page:
+    records: list[Record]
+    # The folios to pass as `after` and `before` for the neighbouring pages, where there are any.
+    following: int | None
+    preceding: int | None
+
+
+def page(
+    reader: Reader,
+    selection: Selection,
+    *,
+    after: int | None = None,
+    before: int | None = None,
+    size: int = 30,
+) -> Page:
+    """Pages hang on a folio and not on a count, so new entries never shift them."""
+    if before is not None:
+        backwards = replace(selection, newest_first=not selection.newest_first)
+        folios = _folios(reader, backwards, before, size + 1)
+        if len(folios) > size:
+            shown = folios[:size][::-1]
+            return Page(reader.records(shown), shown[-1], shown[0])
+    folios = _folios(reader, selection, after, size + 1)
+    shown = folios[:size]
+    following = shown[-1] if len(folios) > size else None
+    return Page(reader.records(shown), following, shown[0] if shown and after else None)
+
+
+def batches_of(reader: Reader, selection: Selection, *, size: int = 1000) -> Iterator[list[Record]]:
+    """All of a selection, in bounded memory."""
+    after = None
+    while folios := _folios(reader, selection, after, size):
+        yield reader.records(folios)
+        after = folios[-1]
+
+
+def _folios(reader: Reader, selection: Selection, after: int | None, most: int) -> list[int]:
+    query, folio = _filtered(reader, selection)
+    key = [records.c.occurred, folio] if selection.order == "date" else [folio]
+    if after is not None:
+        anchor = [after]
+        if selection.order == "date":
+            record = reader.find(after)
+            anchor.insert(0, int(record.occurred_at.timestamp()) if record else 0)
+        position, limit = tuple_(*key), tuple_(*map(literal, anchor))
+        query = query.where(position < limit if selection.newest_first else position > limit)
+    order = [column.desc() if selection.newest_first else column for column in key]
+    return list(reader.transaction.execute(query.order_by(*order).limit(most)).scalars())
+
+
+def _filtered(reader: Reader, selection: Selection) -> tuple[Select[int], ColumnElement[int]]:
+    """The query, and the folio column of the table that narrows it most, to walk by its index."""
+    folio: ColumnElement[int] = records.c.folio
+    query = select(folio).where(records.c.station == reader.number)
+    if selection.kind:
+        query = query.where(records.c.kind == selection.kind)
+    if selection.author:
+        query = query.where(records.c.author == selection.author)
+    if selection.since:
+        query = query.where(records.c.occurred >= day_start(selection.since, reader.zone))
+    if selection.until:
+        query = query.where(records.c.occurred <= day_end(selection.until, reader.zone))
+    if selection.state == "void":
+        query = query.where(records.c.void)
+    elif selection.state == "corrected":
+        corrected = (links.c.station == reader.number, links.c.relation == CORRECTS)
+        query = query.where(exists().where(*corrected, links.c.target == folio))
+    elif selection.state:
+        awaits = (waiting.c.station == reader.number, waiting.c.folio == folio)
+        query = query.where(*awaits, waiting.c.relation == _AWAITING[selection.state])
+        folio = waiting.c.folio
+    return search.narrowed(reader, query, selection.words), folio

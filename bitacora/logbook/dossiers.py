@@ -1,0 +1,128 @@
+"""An entry in words, with everything that later entries say of it, for pages and documents."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from bitacora.ledger import canonical
+from bitacora.ledger.entry import AutographRef, Data, Entry
+from bitacora.logbook.corrections import Change, changes_made
+from bitacora.logbook.fields import Field
+from bitacora.logbook.kinds import AUTOGRAPHS, CLOSES, CORRECTS, SIGNS
+from bitacora.logbook.reader import Reader
+from bitacora.logbook.records import Record
+from bitacora.logbook.stations import station_fields
+
+
+@dataclass(frozen=True, slots=True)
+class Detail:
+    key: str
+    label: str
+    text: str
+    corrected: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Amendment:
+    """One correction of one entry. It shows the same from either side."""
+
+    correction: Entry
+    target: Record
+    changes: list[Change]
+
+    @property
+    def voids(self) -> bool:
+        return self.correction.data.get("void") is True
+
+    @property
+    def reason(self) -> str:
+        return str(self.correction.data["reason"])
+
+
+@dataclass(frozen=True, slots=True)
+class Dossier:
+    record: Record
+    # The entries that bear on it, by relation, oldest first. Void ones are left out.
+    linked: dict[str, list[Entry]]
+
+    @property
+    def signatures(self) -> list[Entry]:
+        return self.linked.get(SIGNS, [])
+
+    @property
+    def closed_by(self) -> Entry | None:
+        return next(iter(self.linked.get(CLOSES, [])), None)
+
+    @property
+    def autographs(self) -> list[tuple[AutographRef, Entry]]:
+        """Each with the entry that holds it: this one, or a later `autograph` entry."""
+        holders = [self.record.entry, *self.linked.get(AUTOGRAPHS, [])]
+        return [(autograph, entry) for entry in holders for autograph in entry.autographs]
+
+    @property
+    def lacks_autograph(self) -> bool:
+        return self._awaits() and not self.autographs
+
+    @property
+    def lacks_signature(self) -> bool:
+        return self._awaits() and not self.signatures
+
+    @property
+    def is_open(self) -> bool:
+        record = self.record
+        opens = record.kind.opens
+        return bool(opens and not record.void and opens(record)) and self.closed_by is None
+
+    def _awaits(self) -> bool:
+        return self.record.kind.by_worker and not self.record.void
+
+
+def dossiers(reader: Reader, records: Sequence[Record]) -> list[Dossier]:
+    links = reader.links_to([record.folio for record in records])
+    sources = reader.log.entries({link.source for link in links})
+    found = {record.folio: Dossier(record, {}) for record in records}
+    for link in links:
+        if link.source in sources:
+            found[link.target].linked.setdefault(link.relation, []).append(sources[link.source])
+    return list(found.values())
+
+
+def fields_of(reader: Reader, record: Record) -> list[Field]:
+    """The fields that it has values for, in the declared order."""
+    declared = record.kind.fields
+    if record.kind.name == "station":
+        declared = (*station_fields(reader.catalog, record.data.get("books", ())), *declared)
+    known = {field.key for field in declared}
+    return [
+        *(field for field in declared if field.key in record.data),
+        *(record.kind.field(key) for key in record.data if key not in known),
+    ]
+
+
+def details(reader: Reader, record: Record) -> list[Detail]:
+    """Its values as they stand. A correction's own changes are in `amendments`."""
+    changed = {key for each in record.corrections for key in each.data.get("changes", ())}
+    worded = (
+        Detail(
+            field.key, field.label, field.show(record.data[field.key], reader), field.key in changed
+        )
+        for field in fields_of(reader, record)
+        if not (record.kind.name == "correction" and field.key in ("changes", "void"))
+    )
+    return [detail for detail in worded if detail.text]
+
+
+def amendments(reader: Reader, record: Record) -> list[Amendment]:
+    """The corrections of an entry; or, of a correction, what it corrected."""
+    if record.kind.name == "correction":
+        target = reader.find(record.data[CORRECTS])
+        pairs = [(record.entry, target)] if target else []
+    else:
+        pairs = [(correction, record) for correction in record.corrections]
+    return [Amendment(each, target, changes_made(reader, target, each)) for each, target in pairs]
+
+
+def public_json(record: Record) -> Data:
+    """The entry's own object, as `entries --json` gives it."""
+    corrected_by = [correction.folio for correction in record.corrections]
+    stored: Data = canonical.decode(record.entry.body)
+    return stored | {"hash": record.entry.hash, "corrected_by": corrected_by}

@@ -1,0 +1,87 @@
+"""An installation (one database) and the logbook of each station in it."""
+
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+
+from sqlalchemy import select
+
+from bitacora.ledger.database import Database, Transaction
+from bitacora.ledger.log import Appender, Log
+from bitacora.ledger.schema import heads
+from bitacora.logbook.errors import Refused, quoted
+from bitacora.logbook.kinds import Catalog
+from bitacora.logbook.reader import Reader
+from bitacora.logbook.schema import stations
+from bitacora.logbook.writer import Writer
+
+
+def system_clock() -> datetime:
+    return datetime.now(UTC)
+
+
+@dataclass(frozen=True)
+class Installation:
+    database: Database
+    folder: Path
+    secret: bytes
+    catalog: Catalog
+    clock: Callable[[], datetime] = system_clock
+
+    def logbooks(self) -> list["Logbook"]:
+        with self.database.reading() as transaction:
+            numbers = transaction.execute(select(heads.c.station).order_by(heads.c.station))
+            return [Logbook(self, number) for number in numbers.scalars()]
+
+    def logbook(self, permit: str | None = None) -> "Logbook":
+        """The station with that permit, or the only one."""
+        if permit is not None:
+            with self.database.reading() as transaction:
+                number = station_with_permit(transaction, permit)
+            if number is None:
+                raise Refused(f"No hay una estación con el permiso {quoted(permit)}.")
+            return Logbook(self, number)
+        found = self.logbooks()
+        if not found:
+            raise no_station(self.folder)
+        if len(found) > 1:
+            raise Refused(f"Hay {len(found)} estaciones; indica cuál con --station PERMISO.")
+        return found[0]
+
+
+@dataclass(frozen=True)
+class Logbook:
+    installation: Installation
+    number: int
+
+    @contextmanager
+    def reading(self) -> Iterator[Reader]:
+        installation = self.installation
+        with installation.database.reading() as transaction:
+            yield Reader(Log(transaction, self.number), installation.catalog, installation.clock())
+
+    @contextmanager
+    def writing(self, within: Transaction | None = None) -> Iterator[Writer]:
+        """All or nothing. Never nest two: to write in several books at once, pass `within`."""
+        installation = self.installation
+        with ExitStack() as stack:
+            transaction = within or stack.enter_context(installation.database.writing())
+            log = Appender(transaction, self.number, secret=installation.secret)
+            # The clock is read once the turn is ours, so that times follow the order of folios.
+            yield Writer(log, installation.catalog, installation.clock())
+            if log.size > log.head.size:
+                log.sign_head()
+
+
+def station_with_permit(transaction: Transaction, permit: str) -> int | None:
+    query = select(stations.c.station).where(stations.c.permit == permit.strip())
+    return transaction.execute(query).scalar()
+
+
+def no_station(folder: Path) -> Refused:
+    return Refused(
+        f"Todavía no hay una bitácora en {folder}. Ábrela con «bitacora serve» o con "
+        "«bitacora init», o indica otra carpeta con --data."
+    )

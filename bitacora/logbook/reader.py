@@ -1,0 +1,282 @@
+"""Questions about one station's book, all answered from one unchanging view of it."""
+
+import re
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+from datetime import UTC, date, datetime
+from functools import cached_property
+from zoneinfo import ZoneInfo
+
+from sqlalchemy import Integer, bindparam, func, select
+
+from bitacora.ledger.database import Transaction
+from bitacora.ledger.entry import SYSTEM, Data, Entry
+from bitacora.ledger.errors import Damaged
+from bitacora.ledger.log import Log, batches
+from bitacora.logbook import schema
+from bitacora.logbook.errors import Forbidden, Refused, quoted
+from bitacora.logbook.kinds import CORRECTS, Book, Catalog, Kind
+from bitacora.logbook.records import Record
+from bitacora.logbook.roles import Actor, Person, Roles
+from bitacora.logbook.times import at_station
+
+UUID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}", re.IGNORECASE)
+EVER = 2**53
+
+_links, _marks, _waiting = schema.links.c, schema.marks.c, schema.waiting.c
+_STATION = bindparam("station", type_=Integer)
+_LINKS = select(_links.target, _links.relation, _links.source).where(
+    _links.station == _STATION, _links.target.in_(bindparam("targets", expanding=True))
+)
+_MARKED = select(_marks.at, _marks.folio).where(
+    _marks.station == _STATION,
+    _marks.topic == bindparam("topic"),
+    _marks.at.between(bindparam("since"), bindparam("until")),
+)
+_LATEST = _MARKED.order_by(_marks.at.desc(), _marks.folio.desc()).limit(1)
+_OF_KIND = (
+    select(schema.records.c.folio)
+    .where(schema.records.c.station == _STATION, schema.records.c.kind == bindparam("kind"))
+    .order_by(schema.records.c.folio)
+)
+_LAST_WAITING = (
+    select(_waiting.folio)
+    .where(
+        _waiting.station == _STATION,
+        _waiting.relation == bindparam("relation"),
+        _waiting.topic == bindparam("topic"),
+        _waiting.at <= bindparam("until"),
+    )
+    .order_by(_waiting.at.desc(), _waiting.folio.desc())
+    .limit(1)
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Station:
+    """What one `station` entry says. Each of them says everything, not only what changed."""
+
+    folio: int
+    data: Data
+
+    @property
+    def name(self) -> str:
+        return str(self.data["name"])
+
+    @property
+    def legal_name(self) -> str:
+        return str(self.data.get("legal_name", ""))
+
+    @property
+    def address(self) -> str:
+        return str(self.data["address"])
+
+    @property
+    def permit(self) -> str:
+        return str(self.data["permit"])
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.data["timezone"])
+
+
+@dataclass(frozen=True, slots=True, order=True)
+class Mark:
+    at: datetime
+    folio: int
+
+
+@dataclass(frozen=True, slots=True)
+class Link:
+    target: int
+    relation: str
+    source: int
+
+
+class Reader:
+    def __init__(
+        self, log: Log, catalog: Catalog, moment: datetime, projections: Transaction | None = None
+    ) -> None:
+        self.log = log
+        self.catalog = catalog
+        # Apart from the log's only while a trial rebuild is being compared with the real one.
+        self.transaction = projections or log.transaction
+        self.number = log.station
+        self._moment = moment
+
+    # The station and its people
+
+    @cached_property
+    def stations(self) -> list[Station]:
+        """Everything that the station has said of itself, oldest first."""
+        found = [Station(each.folio, each.data) for each in self.of_kind("station")]
+        if not found:
+            raise Damaged("Faltan los datos de la estación; prueba con «bitacora rebuild».")
+        return found
+
+    @property
+    def station(self) -> Station:
+        return self.stations[-1]
+
+    def station_at(self, folio: int) -> Station:
+        return next(each for each in reversed(self.stations) if each.folio <= max(folio, 1))
+
+    @cached_property
+    def zone(self) -> ZoneInfo:
+        return self.station.zone
+
+    @cached_property
+    def now(self) -> datetime:
+        return at_station(self._moment, self.zone)
+
+    @property
+    def today(self) -> date:
+        return self.now.date()
+
+    def local(self, moment: datetime | int) -> datetime:
+        """A time, or seconds since the epoch, with the offset that the station had then."""
+        if not isinstance(moment, datetime):
+            moment = datetime.fromtimestamp(moment, UTC)
+        return at_station(moment, self.zone)
+
+    @property
+    def books(self) -> tuple[Book, ...]:
+        return self.catalog.books(self.station.data["books"])
+
+    @cached_property
+    def kinds(self) -> dict[str, Kind]:
+        """Those of the books that this station keeps."""
+        return {kind.name: kind for book in self.books for kind in book.kinds}
+
+    @cached_property
+    def people(self) -> dict[str, Person]:
+        table = schema.people.c
+        query = select(table.handle, table.name, table.role, table.key)
+        rows = self.transaction.execute(query.where(table.station == self.number))
+        return {
+            row.handle: Person(**row._asdict())
+            for row in sorted(rows, key=lambda row: row.name.lower())
+        }
+
+    def person(self, handle: str) -> Person | None:
+        """By handle, in any case."""
+        alike = (each for each in self.people.values() if each.handle.lower() == handle.lower())
+        return self.people.get(handle) or next(alike, None)
+
+    def name_of(self, handle: str) -> str:
+        if handle == SYSTEM:
+            return "Bitácora (automático)"
+        return self.people[handle].name if handle in self.people else handle
+
+    def require(self, actor: Actor, roles: Roles, doing: str) -> None:
+        """Refuses unless the actor holds one of the roles. The product itself may do anything."""
+        if actor.author == SYSTEM:
+            return
+        person = self.people.get(actor.author)
+        if person is None:
+            raise Refused(f"No existe el usuario {quoted(actor.author)}.", field="author")
+        if person.role is None:
+            raise Forbidden(f"{quoted(actor.author)} está dado de baja.", field="author")
+        if person.role not in roles:
+            raise Forbidden(
+                f"{quoted(actor.author)} tiene el rol de {person.role_label.lower()} y no puede "
+                f"{doing}.",
+                field="author",
+            )
+
+    def forget(self) -> None:
+        """After an entry that changes the station or its people."""
+        for name in ("stations", "zone", "now", "kinds", "people"):
+            self.__dict__.pop(name, None)
+
+    # Entries
+
+    def find(self, reference: object) -> Record | None:
+        """By folio or by id."""
+        entry = self.entry(reference)
+        return self.as_corrected([entry])[0] if entry else None
+
+    def entry(self, reference: object) -> Entry | None:
+        if type(reference) is int:
+            return self.log.entry(reference)
+        text = reference.strip().lower() if isinstance(reference, str) else ""
+        if UUID.fullmatch(text):
+            return self.log.entries_with_ids([text]).get(text)
+        return self.log.entry(int(text)) if re.fullmatch("[0-9]{1,15}", text) else None
+
+    def records(self, folios: Iterable[int]) -> list[Record]:
+        """In the order given."""
+        wanted = list(folios)
+        found = self.log.entries(wanted)
+        if missing := [folio for folio in wanted if folio not in found]:
+            raise Damaged(f"Falta el folio {missing[0]}.")
+        return self.as_corrected([found[folio] for folio in wanted])
+
+    def as_corrected(self, entries: Collection[Entry]) -> list[Record]:
+        found = {each.folio: Record.of(each, self.catalog.kind(each.kind)) for each in entries}
+        open_to_it = [folio for folio, each in found.items() if each.kind.correctable != "no"]
+        corrected = [link for link in self.links_to(open_to_it) if link.relation == CORRECTS]
+        corrections = self.log.entries([link.source for link in corrected])
+        for link in corrected:
+            if link.source not in corrections:
+                raise Damaged(f"Falta el folio {link.source}.")
+            found[link.target] = found[link.target].corrected(corrections[link.source])
+        return [found[each.folio] for each in entries]
+
+    def of_kind(self, kind: str) -> list[Record]:
+        """Every one that is not void, by folio. For kinds of which a book has few."""
+        folios = self.transaction.execute(_OF_KIND, {"station": self.number, "kind": kind})
+        return [each for each in self.records(folios.scalars()) if not each.void]
+
+    # Links, marks and what is waiting
+
+    def links_to(self, folios: Collection[int]) -> list[Link]:
+        """Oldest source first."""
+        found = [
+            Link(row.target, row.relation, row.source)
+            for batch in batches(folios)
+            for row in self.transaction.execute(_LINKS, {"station": self.number, "targets": batch})
+        ]
+        return sorted(found, key=lambda link: link.source)
+
+    def linked(self, folio: int, relation: str) -> list[Record]:
+        """The entries that bear on that folio in that way."""
+        sources = (link.source for link in self.links_to([folio]) if link.relation == relation)
+        return self.records(sources)
+
+    def latest(self, topic: str, *, until: int = EVER) -> Mark | None:
+        span = {"station": self.number, "topic": topic, "since": -EVER, "until": until}
+        row = self.transaction.execute(_LATEST, span).first()
+        return Mark(self.local(row.at), row.folio) if row else None
+
+    def marked(self, topic: str, *, since: int = -EVER, until: int = EVER) -> list[Mark]:
+        """In order of time."""
+        span = {"station": self.number, "topic": topic, "since": since, "until": until}
+        rows = self.transaction.execute(_MARKED.order_by(_marks.at, _marks.folio), span)
+        return [Mark(self.local(row.at), row.folio) for row in rows]
+
+    def waiting(self, relation: str, topic: str | None = None, *, limit: int = 200) -> list[int]:
+        """Folios that still lack a link of that relation, newest first."""
+        query = select(_waiting.folio).where(
+            _waiting.station == self.number, _waiting.relation == relation
+        )
+        if topic is None:
+            query = query.order_by(_waiting.folio.desc())
+        else:
+            query = query.where(_waiting.topic == topic)
+            query = query.order_by(_waiting.at.desc(), _waiting.folio.desc())
+        return list(self.transaction.execute(query.limit(limit)).scalars())
+
+    def last_waiting(self, relation: str, topic: str, *, until: int = EVER) -> int | None:
+        wanted = {"station": self.number, "relation": relation, "topic": topic, "until": until}
+        return self.transaction.execute(_LAST_WAITING, wanted).scalar()
+
+    def count_waiting(self, relation: str, topic: str | None = None, *, most: int = 1000) -> int:
+        """Stops at `most`, so that a long backlog does not slow every page."""
+        query = select(_waiting.folio).where(
+            _waiting.station == self.number, _waiting.relation == relation
+        )
+        if topic is not None:
+            query = query.where(_waiting.topic == topic)
+        counted = select(func.count()).select_from(query.limit(most).subquery())
+        return int(self.transaction.execute(counted).scalar_one())

@@ -1,0 +1,48 @@
+"""Who acts on a book, and in what capacity."""
+
+from dataclasses import dataclass
+
+from bitacora.ledger.entry import SYSTEM, Data, Via
+
+Roles = frozenset[str]
+
+ROLE_LABELS = {
+    "operator": "Operador",
+    "technician": "Técnico",
+    "supervisor": "Supervisor",
+    "admin": "Administrador",
+    "inspector": "Inspector",
+}
+
+NOBODY: Roles = frozenset()
+ADMINS: Roles = frozenset({"admin"})
+SUPERVISORS: Roles = ADMINS | {"supervisor"}
+TECHNICIANS: Roles = SUPERVISORS | {"technician"}
+STAFF: Roles = TECHNICIANS | {"operator"}
+EVERYONE: Roles = STAFF | {"inspector"}
+
+
+@dataclass(frozen=True, slots=True)
+class Actor:
+    author: str
+    via: Via
+    device: Data | None = None
+
+
+THE_PRODUCT = Actor(SYSTEM, "system")
+# Whoever can run commands on the data folder already holds everything in it.
+THE_CONSOLE = Actor(SYSTEM, "cli")
+
+
+@dataclass(frozen=True, slots=True)
+class Person:
+    """Somebody as the book knows them. No role means deactivated."""
+
+    handle: str
+    name: str
+    role: str | None
+    key: str | None
+
+    @property
+    def role_label(self) -> str:
+        return ROLE_LABELS.get(self.role, self.role) if self.role else "Dado de baja"
