@@ -1,0 +1,79 @@
+"""Which condition of NOM-004 8.5.1 a monitor's own alarm reports, going by its words."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+
+from bitacora.norms.nom004.pressure_spans import Span
+
+ALARM_RULES = (
+    "8.5.1.a", "8.5.1.b",
+    "8.5.1.c.1", "8.5.1.c.2", "8.5.1.c.3", "8.5.1.c.4", "8.5.1.c.5",
+    "8.5.1.d",
+)  # fmt: skip
+
+_PRESSURE = "presion|pressure|vacio|vacuum"
+_FAULT = (
+    "falla|fallo|error|averia|averiado|desconectado|danado|abierto|fault|fail|failure|failed"
+    "|disconnected|missing|out|comunicacion|communication"
+)
+_OUTSIDE = "alta|alto|baja|bajo|fuera de rango|excesiva|excesivo|high|low|over|out of range"
+_SUPPLY = "suministro|despacho|venta|dispensarios|dispensing|dispensers"
+_ANOTHER_SYSTEM = "linea|line|plld|aceite|oil|aire|air|agua|water|llantas|intersticial|interstitial"
+
+# The first row that fits wins. A row fits a text that has one phrase from each of its groups.
+DEFAULT_CLASSES: tuple[tuple[str | None, tuple[str, ...]], ...] = (
+    ("8.5.1.d", (_SUPPLY, "suspension|suspendido|paro|corte|bloqueo|shutdown|disabled")),
+    ("8.5.1.d", ("72 h|72h|72 hr|72 hrs|72 horas|72 hours",)),
+    ("8.5.1.a", ("fuente|bomba|motor|pump|source", "vacio|vacuum")),
+    ("8.5.1.a", ("turbina de vacio|soplador|blower",)),
+    ("8.5.1.b", ("procesador|processor|incinerador|quemador|burner",)),
+    (None, (_ANOTHER_SYSTEM,)),
+    ("8.5.1.c.5", ("registrador|dispositivo de registro|datalogger|logger|recorder",)),
+    ("8.5.1.c.5", ("registro|memoria|memory", _FAULT + "|llena|full")),
+    ("8.5.1.c.3", ("sin variacion|sin cambio|sin cambios|no variation|no change|flatline",)),
+    ("8.5.1.c.3", (_PRESSURE + "|lectura|sensor", "constante|congelada|congelado|stuck|frozen")),
+    ("8.5.1.c.1", (_PRESSURE, "out of range")),
+    (None, ("temperatura|temperature|nivel|level|liquido|liquid|fuga|leak", "sensor|transmisor")),
+    ("8.5.1.c.4", ("sensor|transmisor|transductor|transmitter|transducer", _FAULT)),
+    ("8.5.1.c.4", ("sin lectura|sin lecturas|sin senal|no reading|no readings|no signal",)),
+    ("8.5.1.c.2", ("atmosferica|atmosferico|atmospheric|equilibrio",)),
+    ("8.5.1.c.2", (_PRESSURE, "cero|zero")),
+    ("8.5.1.c.1", (_PRESSURE, _OUTSIDE)),
+    ("8.5.1.c.1", ("sobrepresion|overpressure",)),
+)
+
+
+def classify_alarm(
+    text: str, *, from_console: bool = False, extra: Mapping[str, str | None] | None = None
+) -> str | None:
+    """The rule, or None for an alarm that is not about the SRV.
+
+    `extra` is the station's own table, from a phrase to one of ALARM_RULES or None. It comes
+    first, longest phrase first. It alone classes a tank console's alarms, whose vapour tests
+    follow other countries' rules.
+    """
+    words = _words(text)
+    for phrase, rule in sorted((extra or {}).items(), key=lambda row: (-len(row[0]), row[0])):
+        if _words(phrase).strip() and _words(phrase) in words:
+            return rule
+    if from_console:
+        return None
+    for rule in ALARM_RULES:
+        if _words(rule) in words:
+            return rule
+    for rule, groups in DEFAULT_CLASSES:
+        if all(any(f" {phrase} " in words for phrase in group.split("|")) for group in groups):
+            return rule
+    return None
+
+
+def alarm_span(start: int, end: int | None, *, data_until: int) -> Span:
+    """An alarm that was never cleared lasts as far as the data goes, not until today."""
+    return Span(start, max(start, data_until) if end is None else end)
+
+
+def _words(text: str) -> str:
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return " " + " ".join(re.findall(r"[^\W_]+", bare)) + " "

@@ -1,0 +1,1 @@
+"""Bytes from outside to typed rows. Imports nothing else of ours."""

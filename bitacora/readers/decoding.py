@@ -1,0 +1,57 @@
+"""Text in whichever encoding it was saved, as UTF-8 with LF line ends."""
+
+import codecs
+import re
+
+from bitacora.readers.errors import Unreadable
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# Windows, DOS and old Macs. The first wins a tie.
+_CODE_PAGES = ("cp1252", "cp850", "mac_roman")
+_SPANISH = re.compile("[áéíóúñ°]|(?<=[A-Z])[ÁÉÍÓÚÑ](?![a-z])")
+_CONTROL = re.compile(rb"[\x00\x02\x04-\x08\x0e-\x19]")
+
+
+def as_utf8(content: bytes) -> bytes:
+    text = _transcode(content)
+    if not text.isascii():
+        text = text.replace(codecs.BOM_UTF8, b"")  # Files joined end to end have several.
+    # A logger that loses power leaves its last block padded.
+    text = text.rstrip(b"\x00\x1a")
+    if text.startswith(b"%PDF") or len(_CONTROL.findall(text[:4096])) > 40:
+        raise Unreadable("El archivo no es texto ni una hoja de cálculo. Expórtalo a CSV o XLSX.")
+    if b"\r" in text:
+        text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return text
+
+
+def _wide_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    head = content[:400]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if abs(even - odd) > len(head) / 3:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _transcode(content: bytes) -> bytes:
+    if encoding := _wide_encoding(content):
+        return content.decode(encoding, "replace").encode()
+    if content.isascii():
+        return content
+    try:
+        content.decode()
+    except UnicodeDecodeError:
+        head = content[:100_000]
+        if content.startswith(codecs.BOM_UTF8) or re.search(rb"\xc3[\xa1\xa9\xad\xb1\xb3]", head):
+            return content.decode(errors="replace").encode()
+        page = max(_CODE_PAGES, key=lambda p: len(_SPANISH.findall(head.decode(p, "replace"))))
+        return content.decode(page, "replace").encode()
+    return content

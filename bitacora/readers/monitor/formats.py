@@ -1,0 +1,142 @@
+"""The formats that a monitor's file may have. The first that recognises a file reads it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Generic, TypeVar
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from bitacora.readers.decoding import as_utf8
+from bitacora.readers.delimited import read_delimited
+from bitacora.readers.errors import Unreadable, quoted
+from bitacora.readers.grid import Grid
+from bitacora.readers.monitor.alarm_events import in_order
+from bitacora.readers.monitor.alarm_table import read_alarm_log, read_wincc_alarms
+from bitacora.readers.monitor.console_packed import read_saved_replies
+from bitacora.readers.monitor.console_printed import read_printed_reports
+from bitacora.readers.monitor.export import Mapping, MonitorExport, Series
+from bitacora.readers.monitor.pressure_columns import sensor_name
+from bitacora.readers.monitor.pressure_table import read_pressure_table
+from bitacora.readers.monitor.remarks import Remarks
+from bitacora.readers.monitor.sensor_series import median_step
+from bitacora.readers.monitor.timed_table import TimedTable, find_timed_table
+from bitacora.readers.tables import check_file
+from bitacora.readers.workbook import is_workbook, read_workbook
+
+SAMPLE_ROWS = 5
+_AS_THE_FILE_SAYS = Mapping()
+Source = TypeVar("Source")
+
+
+@dataclass(frozen=True)
+class Format(Generic[Source]):
+    """`read` gives None for a file of another format, and refuses a bad one of its own."""
+
+    name: str
+    read: Callable[[Source, ZoneInfo, Mapping], MonitorExport | None]
+
+
+TEXT_FORMATS: tuple[Format[bytes], ...] = (
+    Format("Respuesta de consola Veeder-Root", read_saved_replies),
+    Format("Reporte impreso de consola Veeder-Root", read_printed_reports),
+)
+TABLE_FORMATS: tuple[Format[TimedTable], ...] = (
+    Format("Alarmas de WinCC", read_wincc_alarms),
+    Format("Historial de alarmas", read_alarm_log),
+    Format("Registro de presión", read_pressure_table),
+)
+
+
+def read_monitor_file(
+    content: bytes, *, zone: ZoneInfo, mapping: Mapping = _AS_THE_FILE_SAYS
+) -> MonitorExport:
+    """Times with no offset are in `zone`. Raises `Unreadable`, and nothing else, on a bad file."""
+    check_file(content)
+    if is_workbook(content):
+        return _read_sheets(read_workbook(content), zone, mapping)
+    text = as_utf8(content)
+    export = _first(TEXT_FORMATS, text, zone, mapping)
+    return export or _read_sheet(read_delimited(text), zone, mapping)
+
+
+def _first(
+    formats: tuple[Format[Source], ...], source: Source, zone: ZoneInfo, mapping: Mapping
+) -> MonitorExport | None:
+    for candidate in formats:
+        if export := candidate.read(source, zone, mapping):
+            return replace(export, format=candidate.name)
+    return None
+
+
+def _read_sheet(grid: Grid, zone: ZoneInfo, mapping: Mapping) -> MonitorExport:
+    table = find_timed_table(grid)
+    sample = table.survey[:SAMPLE_ROWS]
+    try:
+        export = _first(TABLE_FORMATS, table, zone, mapping) or MonitorExport()
+        if not (export.series or export.alarms or export.clears):
+            cause = "El archivo no trae lecturas de presión ni alarmas."
+            raise Unreadable(" ".join((cause, *export.warnings[:1])))
+    except Unreadable as error:
+        error.columns, error.sample, error.layout = table.columns, sample, table.layout
+        raise
+    return replace(export, columns=table.columns, sample=sample, layout=table.layout)
+
+
+def _read_sheets(grids: list[Grid], zone: ZoneInfo, mapping: Mapping) -> MonitorExport:
+    read: dict[str, MonitorExport] = {}
+    refused: dict[str, Unreadable] = {}
+    for grid in grids:
+        try:
+            read[grid.name] = _read_sheet(grid, zone, mapping)
+        except Unreadable as error:
+            # A sheet of readings is never left out for want of an answer.
+            if error.needs in ("unit", "date_order"):
+                raise
+            refused[grid.name] = error
+    if not read:
+        empty = Unreadable("La hoja de cálculo está vacía.")
+        raise max(refused.values(), key=lambda error: len(error.sample), default=empty)
+    if len(grids) == 1:
+        return read[grids[0].name]
+    remarks = Remarks()
+    for name, refusal in refused.items():
+        remarks.add("hojas omitidas", f"Se omitió la hoja {quoted(name)}. {refusal}")
+    for name, export in read.items():
+        for warning in export.warnings:
+            remarks.add("las hojas", f"Hoja {quoted(name)}. {warning}")
+    exports = list(read.values())
+    alike = all(export.mapping == exports[0].mapping for export in exports)
+    return replace(
+        exports[0],
+        series=_joined_series(read),
+        alarms=in_order(alarm for export in exports for alarm in export.alarms),
+        clears=tuple(clear for export in exports for clear in export.clears),
+        until=max(export.until for export in exports),
+        warnings=remarks.texts(),
+        mapping=exports[0].mapping if alike else mapping,
+    )
+
+
+def _joined_series(sheets: dict[str, MonitorExport]) -> tuple[Series, ...]:
+    """Sheets that follow on from each other are one sensor; those that overlap are several."""
+    by_sensor: dict[str, list[tuple[str, Series]]] = {}
+    for name, export in sheets.items():
+        for series in export.series:
+            by_sensor.setdefault(series.sensor, []).append((name, series))
+    result = []
+    for sensor, named in by_sensor.items():
+        parts = sorted((series for _, series in named), key=lambda series: series.start)
+        every = np.concatenate([part.times for part in parts])
+        if len(parts) == 1:
+            result += parts
+        elif (np.diff(every) < 0).any():
+            result += [replace(s, sensor=sensor_name(f"{name} {sensor}")) for name, s in named]
+        else:
+            times, firsts = np.unique(every, return_index=True)
+            values = np.concatenate([part.micro_pca for part in parts])[firsts]
+            end = max(part.end for part in parts)
+            result.append(
+                replace(parts[0], times=times, micro_pca=values, step_s=median_step(times), end=end)
+            )
+    return tuple(result)

@@ -1,0 +1,51 @@
+"""Units of pressure, and how files spell them."""
+
+import re
+
+from bitacora.readers.words import fold_name
+
+PASCALS = {
+    "pca": 249.0889,
+    "Pa": 1.0,
+    "hPa": 100.0,
+    "kPa": 1000.0,
+    "mbar": 100.0,
+    "mmH2O": 9.80665,
+    "psi": 6894.757293168,
+}
+UNITS = tuple(PASCALS)
+
+_WATER = (
+    r"(?:de |of )?(?:h ?2 ?[o0]|w ?[cgs]|c ?d? ?a|(?:col(?:umna)? )?(?:de )?agua|water(?: column)?)"
+)
+_SPELLINGS = {
+    "mmH2O": rf"(?:mm|milimetros) ?{_WATER}",
+    "pca": rf"p ?c ?a|iwc|iwg|(?:in|inch|inches|pulg|plg|pulgadas?) ?{_WATER}",
+    "hPa": r"h ?pa|hectopascal(?:es|s)?",
+    "kPa": r"k ?pa|kilopascal(?:es|s)?",
+    "Pa": r"pa|pascal(?:es|s)?",
+    "mbar": r"mbars?|mb|mill?ibar(?:es|s)?",
+    "psi": r"psig?",
+}
+_UNIT = re.compile("|".join(rf"\b(?P<{unit}>{form})\b" for unit, form in _SPELLINGS.items()))
+
+
+def _folded(label: str) -> str:
+    return fold_name(
+        re.sub(r"""(?:["″”]|'')(?=\s*(?:[hH]2|[wW]\.?[cC]|[cC]\.?[aA]))""", " in ", label)
+    )
+
+
+def units_in(label: str) -> set[str]:
+    return {found.lastgroup for found in _UNIT.finditer(_folded(label)) if found.lastgroup}
+
+
+def unit_in(label: str) -> str | None:
+    """The unit, if the label names exactly one."""
+    units = units_in(label)
+    return units.pop() if len(units) == 1 else None
+
+
+def without_unit(label: str) -> str:
+    """The label's other words, folded."""
+    return " ".join(_UNIT.sub(" ", _folded(label)).split())

@@ -1,0 +1,16 @@
+"""Labels compared as people mean them, whatever their case, accents and punctuation."""
+
+import re
+import unicodedata
+
+
+def fold(text: str) -> str:
+    """«Presión_T1 (inH₂O)» gives «presion t1 inh2o»."""
+    letters = unicodedata.normalize("NFKD", text)
+    bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return " ".join(re.findall(r"[^\W_]+", bare.casefold()))
+
+
+def fold_name(name: str) -> str:
+    """As `fold`, also parting the words of a name such as «TankPressure»."""
+    return fold(re.sub(r"(?<=[a-zñ]{3})(?=[A-Z0-9])", " ", name))
