@@ -16,6 +16,8 @@ _NOTE = re.compile(
     r"(?P<text>(?P<origin>\S+)\n(?P<size>0|[1-9][0-9]{0,15})\n(?P<root>\S+)\n(?:.+\n)*)"
     r"\n(?P<signatures>(?:— [^\s+]+ \S+\n)+)"
 )
+# Mail breaks a long line at its last space.
+_WRAPPED_SIGNATURE = re.compile(r"^(— \S+)\n", re.MULTILINE)
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,7 +60,8 @@ class Checkpoint:
                 text = saved.decode("utf-8-sig")
             except UnicodeDecodeError:
                 text = saved.decode("cp1252", errors="replace")
-        return cls.parse("".join(line.strip() + "\n" for line in text.strip().splitlines()))
+        note = "".join(line.strip() + "\n" for line in text.strip().splitlines())
+        return cls.parse(_WRAPPED_SIGNATURE.sub(r"\1 ", note))
 
     def is_signed_by(self, key: VerifierKey) -> bool:
         return any(

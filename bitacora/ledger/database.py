@@ -140,13 +140,13 @@ def _plain_errors() -> Iterator[None]:
     try:
         yield
     except DBAPIError as error:
-        plain = _explain(error)
+        plain = explain(error)
         if plain is None:
             raise
         raise plain from error
 
 
-def _explain(error: DBAPIError) -> LedgerError | None:
+def explain(error: DBAPIError) -> LedgerError | None:
     """The storage's own failures, in words. None for an error that is a fault of this program."""
     name: str = getattr(error.orig, "sqlite_errorname", "")
     if name.startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB")):

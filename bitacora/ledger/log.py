@@ -16,7 +16,7 @@ from bitacora.ledger.database import Transaction
 from bitacora.ledger.entry import NO_PREVIOUS, Blob, Draft, Entry, parse_entry
 from bitacora.ledger.errors import Damaged, Unavailable
 from bitacora.ledger.keys import VerifierKey, seal, unseal
-from bitacora.ledger.merkle import Frontier, leaf_hash
+from bitacora.ledger.merkle import HASH_SIZE, Frontier, leaf_hash
 from bitacora.ledger.schema import entries, files, heads
 
 _T = TypeVar("_T")
@@ -37,8 +37,8 @@ _AFTER = (
     .order_by(entries.c.folio)
     .limit(_BATCH)
 )
+_LAST = select(entries.c.folio, BODY).where(_OURS).order_by(entries.c.folio.desc()).limit(1)
 _THAT_FILE = (files.c.station == bindparam("station"), files.c.sha256 == bindparam("sha256"))
-_HAS_FILE = select(files.c.sha256).where(*_THAT_FILE)
 _FILE = select(cast(files.c.content, LargeBinary)).where(*_THAT_FILE)
 
 
@@ -58,6 +58,16 @@ class Head:
     checkpoint: str
     clock: int
     sealed_key: bytes
+
+    def is_well_formed(self) -> bool:
+        """SQLite keeps a value of any type in any column."""
+        return (
+            isinstance(self.size, int)
+            and isinstance(self.origin, str)
+            and isinstance(self.sealed_key, bytes)
+            and isinstance(self.frontier, bytes)
+            and len(self.frontier) == HASH_SIZE * self.size.bit_count()
+        )
 
 
 class Log:
@@ -83,7 +93,8 @@ class Log:
         return None if body is None else parse_entry(body)
 
     def entries(self, folios: Collection[int]) -> dict[int, Entry]:
-        return {entry.folio: entry for entry in self._fetch(folios, by_id=False)}
+        possible = [folio for folio in folios if 0 < folio < 2**53]
+        return {entry.folio: entry for entry in self._fetch(possible, by_id=False)}
 
     def entries_with_ids(self, ids: Collection[str]) -> dict[str, Entry]:
         return {entry.id: entry for entry in self._fetch(ids, by_id=True)}
@@ -144,6 +155,7 @@ class Appender(Log):
     def __init__(self, transaction: Transaction, station: int, *, secret: bytes) -> None:
         super().__init__(transaction, station)
         self._secret = secret
+        self._check_head()
         self._frontier = Frontier.from_bytes(self.head.size, self.head.frontier)
         self._last_hash = self.head.last_hash
         self._clock = self.head.clock
@@ -212,10 +224,30 @@ class Appender(Log):
         self.transaction.execute(_SAVE_HEAD, head)
         return checkpoint
 
+    def _check_head(self) -> None:
+        """An entry chained to an end that somebody touched would make that damage permanent."""
+        head = self.head
+        last = self.transaction.execute(_LAST, {"station": self.station}).first()
+        end = (0, NO_PREVIOUS, 0)
+        if last and leaf_hash(last[1] or b"") == head.last_hash:
+            end = (last[0], head.last_hash, int(parse_entry(last[1]).recorded_at.timestamp()))
+        if not (
+            head.is_well_formed()
+            and (head.size, head.last_hash, head.clock) == end
+            and (last is None) == (head.size == 0)
+        ):
+            raise Damaged(
+                "El final de la bitácora no corresponde a su sello, y no se guardó nada; "
+                "«bitacora verify» dice qué cambió."
+            )
+
     def _store(self, blob: Blob) -> None:
         if blob.sha256 in self._files_seen:
             return
         self._files_seen.add(blob.sha256)
         row = {"station": self.station, "sha256": blob.sha256}
-        if self.transaction.execute(_HAS_FILE, row).first() is None:
+        stored = self.stored_file(blob.sha256)
+        if stored is None:
             self.transaction.execute(files.insert(), row | {"content": blob.content})
+        elif stored != blob.content:
+            raise Damaged("La bitácora ya tenía ese archivo y su copia cambió. No se guardó nada.")

@@ -7,7 +7,7 @@ from hashlib import sha256
 from bitacora.ledger.chain import Chain
 from bitacora.ledger.checkpoint import Checkpoint
 from bitacora.ledger.entry import Data
-from bitacora.ledger.errors import Malformed
+from bitacora.ledger.errors import Damaged, Malformed
 from bitacora.ledger.keyring import Keyring
 from bitacora.ledger.keys import VerifierKey
 from bitacora.ledger.log import Log
@@ -91,8 +91,10 @@ class Verifier:
             verdict.fail(None, "El sello de la bitácora falta o está ilegible.")
         self.chain.close(verdict.checkpoint)
         # These waited for the chain, so that one changed entry is one problem and not several.
+        # Past a changed entry nobody knows which keys were in force, so nobody else is accused.
+        first_changed = verdict.problems[0].folio if verdict.problems else None
         for folio, cause in self._malformed:
-            if not verdict.blames(folio):
+            if (first_changed is None or folio < first_changed) and not verdict.blames(folio):
                 verdict.fail(folio, f"Folio {folio}: {cause}")
         for folio, signed in self._signed_otherwise:
             if not verdict.blames(signed) and not verdict.blames(folio):
@@ -202,17 +204,26 @@ def verify_log(
             misfiled.append(chain.folio)
         if progress:
             progress(1)
-    head = log.head
-    verifier.finish(str(head.checkpoint))
+    try:
+        note = str(log.head.checkpoint)
+    except Damaged:
+        note = ""
+    verifier.finish(note)
     for folio in misfiled:
         chain.blame(folio, "no coincide con el número, el identificador o la huella de su renglón")
     for wanted in verifier.files:
         verifier.check_file(wanted, log.stored_file(wanted))
-    if verdict.ok and not (
-        (head.origin, head.size) == (chain.origin, chain.folio)
-        and head.last_hash == chain.hashes.get(chain.folio)
-        and isinstance(head.frontier, bytes)
-        and Frontier.from_bytes(head.size, head.frontier).root() == chain.root()
-    ):
+    if verdict.ok and not _head_ends(log, chain):
         verdict.fail(None, "Los datos con que se encadena el siguiente registro fueron alterados.")
     return verdict
+
+
+def _head_ends(log: Log, chain: Chain) -> bool:
+    head, last = log.head, log.entry(chain.folio)
+    return (
+        head.is_well_formed()
+        and last is not None
+        and (head.origin, head.size) == (chain.origin, chain.folio)
+        and (head.last_hash, head.clock) == (chain.hashes[chain.folio], last.recorded_at.timestamp())
+        and Frontier.from_bytes(head.size, head.frontier).root() == chain.root()
+    )

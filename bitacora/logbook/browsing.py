@@ -8,8 +8,10 @@ from typing import Literal
 from sqlalchemy import ColumnElement, Select, exists, literal, select, tuple_
 
 from bitacora.logbook import search
+from bitacora.logbook.errors import Refused, quoted
+from bitacora.logbook.fields import storable
 from bitacora.logbook.kinds import AUTOGRAPHS, CLOSES, CORRECTS, SIGNS
-from bitacora.logbook.reader import Reader
+from bitacora.logbook.reader import EVER, Reader
 from bitacora.logbook.records import Record
 from bitacora.logbook.schema import links, records, waiting
 from bitacora.logbook.times import day_end, day_start
@@ -77,7 +79,7 @@ def _folios(reader: Reader, selection: Selection, after: int | None, most: int) 
     query, folio = _filtered(reader, selection)
     key = [records.c.occurred, folio] if selection.order == "date" else [folio]
     if after is not None:
-        anchor = [after]
+        anchor = [min(max(after, 0), EVER)]
         if selection.order == "date":
             record = reader.find(after)
             anchor.insert(0, int(record.occurred_at.timestamp()) if record else 0)
@@ -92,13 +94,15 @@ def _filtered(reader: Reader, selection: Selection) -> tuple[Select[int], Column
     folio: ColumnElement[int] = records.c.folio
     query = select(folio).where(records.c.station == reader.number)
     if selection.kind:
-        query = query.where(records.c.kind == selection.kind)
+        query = query.where(records.c.kind == storable(selection.kind))
     if selection.author:
-        query = query.where(records.c.author == selection.author)
+        query = query.where(records.c.author == storable(selection.author))
     if selection.since:
         query = query.where(records.c.occurred >= day_start(selection.since, reader.zone))
     if selection.until:
         query = query.where(records.c.occurred <= day_end(selection.until, reader.zone))
+    if selection.state and selection.state not in STATES:
+        raise Refused(f"No existe el estado {quoted(selection.state)}.", field="state")
     if selection.state == "void":
         query = query.where(records.c.void)
     elif selection.state == "corrected":

@@ -38,5 +38,9 @@ class Forbidden(Refused):
 
 def quoted(value: object) -> str:
     """A user's value inside a message: short, and with nothing that a terminal would obey."""
-    text = "".join(each if each.isprintable() else "�" for each in str(value)[:61])
+    try:
+        start = str(value)[:61]
+    except (ValueError, RecursionError):
+        start = "…"  # Too many digits or levels for Python to write out.
+    text = "".join(each if each.isprintable() else "�" for each in start)
     return f"«{text[:60]}…»" if len(text) > 60 else f"«{text}»"

@@ -67,6 +67,11 @@ class Field:
         return self.show(stored, context)
 
 
+def storable(text: str) -> str:
+    """For a query: databases fail on characters that no stored text can hold."""
+    return _CONTROL.sub("\ufffd", text)
+
+
 def clean_text(value: object, *, limit: int = MAX_LINE, multiline: bool = False) -> str:
     if not isinstance(value, str):
         raise Refused("Debe ser texto.")
@@ -125,7 +130,9 @@ class Number(Field):
     most: Decimal | int | None = None
 
     def parse(self, value: Any, context: Context) -> Any:
-        text = str(value).strip() if type(value) in (str, int, Decimal) else ""
+        if type(value) is int:
+            value = Decimal(value)
+        text = value.strip() if isinstance(value, str) else ""
         if isinstance(value, Decimal) and value.is_finite() and abs(value.adjusted()) < 30:
             text = f"{value:f}"
         if _WITH_THOUSANDS.fullmatch(text):

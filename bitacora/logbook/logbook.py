@@ -12,6 +12,7 @@ from bitacora.ledger.database import Database, Transaction
 from bitacora.ledger.log import Appender, Log
 from bitacora.ledger.schema import heads
 from bitacora.logbook.errors import Refused, quoted
+from bitacora.logbook.fields import storable
 from bitacora.logbook.kinds import Catalog
 from bitacora.logbook.reader import Reader
 from bitacora.logbook.schema import stations
@@ -32,8 +33,9 @@ class Installation:
 
     def logbooks(self) -> list["Logbook"]:
         with self.database.reading() as transaction:
-            numbers = transaction.execute(select(heads.c.station).order_by(heads.c.station))
-            return [Logbook(self, number) for number in numbers.scalars()]
+            # A book whose head row was deleted is a damaged book, not an absent one.
+            numbers = transaction.execute(select(heads.c.station).union(select(stations.c.station)))
+            return [Logbook(self, number) for number in sorted(numbers.scalars())]
 
     def logbook(self, permit: str | None = None) -> "Logbook":
         """The station with that permit, or the only one."""
@@ -76,7 +78,7 @@ class Logbook:
 
 
 def station_with_permit(transaction: Transaction, permit: str) -> int | None:
-    query = select(stations.c.station).where(stations.c.permit == permit.strip())
+    query = select(stations.c.station).where(stations.c.permit == storable(permit.strip()))
     return transaction.execute(query).scalar()
 
 

@@ -126,6 +126,8 @@ def check_files(files: Sequence[Blob]) -> None:
     if len(files) > MAX_FILES:
         raise Refused(f"Son {len(files)} archivos y el máximo es {MAX_FILES}.", field="files")
     for file in files:
+        if not file.name.strip():
+            raise Refused("Un archivo no tiene nombre.", field="files")
         try:
             clean_text(file.name)
         except Refused as refusal:
@@ -154,7 +156,7 @@ def _entry_id(given: object) -> str | None:
 
 
 def _submittable(reader: Reader, name: str) -> Kind:
-    kind = reader.kinds.get(name)
+    kind = reader.kinds.get(name) if isinstance(name, str) else None
     if kind is None:
         known = spanish.listed((each.name for each in reader.kinds.values() if each.writers), "o")
         raise Refused(f"No existe el tipo {quoted(name)}; puede ser {known}.", field="kind")

@@ -1,14 +1,21 @@
 """A supervisor's signature: their own key, over the hashes of what they reviewed."""
 
+from collections import Counter
 from collections.abc import Mapping
+from datetime import date
 
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
+from sqlalchemy import select
 
 from bitacora.ledger.entry import SYSTEM, time_text
+from bitacora.ledger.errors import Damaged
 from bitacora.ledger.keys import VerifierKey, to_base64
 from bitacora.ledger.statements import key_statement, signature_statement
+from bitacora.ledger.verification import verify_log
 from bitacora.logbook.errors import Refused
 from bitacora.logbook.kinds import SIGNS
+from bitacora.logbook.reader import Reader
+from bitacora.logbook.schema import waiting
 from bitacora.logbook.records import Record
 from bitacora.logbook.roles import SUPERVISORS, Actor
 from bitacora.logbook.writer import Writer
@@ -30,8 +37,8 @@ def sign(
         if not writer.catalog.kind(found[folio].kind).by_worker:
             raise Refused(f"El folio {folio} lo escribió el programa y no lleva firma.")
     earlier = [link for link in writer.links_to(reviewed) if link.relation == SIGNS]
-    signers = writer.log.entries({link.source for link in earlier})
-    done = {link.target for link in earlier if signers[link.source].author == actor.author}
+    signers = {each.folio: each.author for each in writer.records({to.source for to in earlier})}
+    done = {link.target for link in earlier if signers[link.source] == actor.author}
     entries = [{"folio": folio, "hash": reviewed[folio]} for folio in sorted(set(reviewed) - done)]
     if not entries:
         raise Refused("Ya habías firmado esos registros.")
@@ -72,7 +79,17 @@ def announce_key(
 
 
 def replace_station_key(writer: Writer, actor: Actor, *, old_is_lost: bool) -> VerifierKey:
+    # With no old key to check the last checkpoint, the new one would vouch for any damage.
+    if old_is_lost and (problems := verify_log(writer.log).problems):
+        raise Damaged(problems[0].message)
     old = None if old_is_lost else writer.log.private_key
     writer.log.use_key(Ed25519PrivateKey.generate())
     announce_key(writer, actor, SYSTEM, writer.log.key, endorsed_by=old)
     return writer.log.key
+
+
+def unsigned_days(reader: Reader, *, most: int = 2000) -> dict[date, int]:
+    """How many entries of each day await a signature, among the oldest that do."""
+    awaits = (waiting.c.station == reader.number, waiting.c.relation == SIGNS, waiting.c.topic == "")
+    query = select(waiting.c.at).where(*awaits).order_by(waiting.c.at).limit(most)
+    return Counter(reader.local(at).date() for at in reader.transaction.execute(query).scalars())

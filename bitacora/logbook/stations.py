@@ -116,8 +116,9 @@ def change_station(writer: Writer, actor: Actor, changes: Mapping[str, Any]) -> 
     """Keys that are not given stay as they are; None removes one. Earlier folios keep theirs."""
     writer.require(actor, ADMINS, "cambiar los datos de la estación")
     old = {key: value for key, value in writer.station.data.items() if key not in ("key", "notes")}
+    books = parse_field(books_field(writer.catalog), {**old, **changes}["books"], writer)
     wanted = {
-        field.key for field in station_fields(writer.catalog, {**old, **changes}["books"] or ())
+        field.key for field in station_fields(writer.catalog, books or writer.catalog.default)
     }
     kept = {key: value for key, value in old.items() if key in wanted}
     data = parse_station(writer.catalog, kept | dict(changes), writer.now)

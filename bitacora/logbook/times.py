@@ -16,7 +16,7 @@ _DAY = re.compile(r"\d{4}-\d\d-\d\d")
 
 def parse_day(value: object) -> date:
     try:
-        if type(value) is date or (isinstance(value, str) and _DAY.fullmatch(value.strip())):
+        if isinstance(value, date | str) and _DAY.fullmatch(str(value).strip()):
             day = date.fromisoformat(str(value).strip())
             _check_year(day)
             return day

@@ -45,7 +45,7 @@ def end_session(installation: Installation, token: str) -> None:
 
 
 def _hash(token: str) -> str:
-    return sha256(token.encode()).hexdigest()
+    return sha256(token.encode(errors="replace")).hexdigest()
 
 
 def _now(installation: Installation) -> int:
