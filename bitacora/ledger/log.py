@@ -9,7 +9,7 @@ from hashlib import sha256
 from typing import TypeVar
 
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
-from sqlalchemy import LargeBinary, bindparam, cast, select
+from sqlalchemy import LargeBinary, bindparam, cast, func, select
 
 from bitacora.ledger.checkpoint import Checkpoint
 from bitacora.ledger.database import Transaction
@@ -116,6 +116,12 @@ class Log:
         found = self.transaction.execute(_FILE, {"station": self.station, "sha256": digest})
         content: bytes | None = found.scalar()
         return content
+
+    def beginning_of(self, digest: str) -> bytes:
+        """Enough of a file to tell its format."""
+        first = select(func.substr(files.c.content, 1, 16, type_=LargeBinary)).where(*_THAT_FILE)
+        found = self.transaction.execute(first, {"station": self.station, "sha256": digest})
+        return bytes(found.scalar() or b"")
 
     def file(self, digest: str) -> bytes:
         content = self.stored_file(digest)

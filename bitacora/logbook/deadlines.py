@@ -1,6 +1,6 @@
 """What is due. It is worked out from the entries and a date, so it is right with no scheduler."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal
 
@@ -27,6 +27,8 @@ class Deadline:
     group: str
     # The slug of the shortcut whose form meets it.
     shortcut: str = ""
+    # What that form starts with.
+    suggested: Data = field(default_factory=dict)
 
     @property
     def days_left(self) -> int:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from bitacora.ledger import canonical
 from bitacora.ledger.entry import AutographRef, Data, Entry
 from bitacora.logbook.corrections import Change, changes_made
-from bitacora.logbook.fields import Field
+from bitacora.logbook.fields import Field, Reference, References, Rows, Text
 from bitacora.logbook.kinds import AUTOGRAPHS, CLOSES, CORRECTS, SIGNS
 from bitacora.logbook.reader import Reader
 from bitacora.logbook.records import Record
@@ -19,6 +19,9 @@ class Detail:
     label: str
     text: str
     corrected: bool = False
+    # Free text, which pages and documents set in quotes so that it can pass for nothing else.
+    typed: bool = False
+    folios: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,6 +46,7 @@ class Dossier:
     record: Record
     # The entries that bear on it, by relation, oldest first. Void ones are left out.
     linked: dict[str, list[Entry]]
+    unsigned_corrections: list[Entry]
 
     @property
     def signatures(self) -> list[Entry]:
@@ -79,7 +83,14 @@ class Dossier:
 def dossiers(reader: Reader, records: Sequence[Record]) -> list[Dossier]:
     links = reader.links_to([record.folio for record in records])
     sources = reader.log.entries({link.source for link in links})
-    found = {record.folio: Dossier(record, {}) for record in records}
+    corrections = [each.folio for record in records for each in record.corrections]
+    signed = {link.target for link in reader.links_to(corrections) if link.relation == SIGNS}
+    found = {
+        record.folio: Dossier(
+            record, {}, [each for each in record.corrections if each.folio not in signed]
+        )
+        for record in records
+    }
     for link in links:
         if link.source in sources:
             found[link.target].linked.setdefault(link.relation, []).append(sources[link.source])
@@ -102,13 +113,20 @@ def details(reader: Reader, record: Record) -> list[Detail]:
     """Its values as they stand. A correction's own changes are in `amendments`."""
     changed = {key for each in record.corrections for key in each.data.get("changes", ())}
     worded = (
-        Detail(
-            field.key, field.label, field.show(record.data[field.key], reader), field.key in changed
-        )
+        _detail(reader, field, record.data[field.key], corrected=field.key in changed)
         for field in fields_of(reader, record)
         if not (record.kind.name == "correction" and field.key in ("changes", "void"))
     )
     return [detail for detail in worded if detail.text]
+
+
+def _detail(reader: Reader, field: Field, stored: object, *, corrected: bool) -> Detail:
+    folios: tuple[int, ...] = ()
+    if type(field) in (Reference, References) and isinstance(field, Reference):
+        found = reader.log.entries_with_ids(field.ids(stored)).values()
+        folios = tuple(sorted(entry.folio for entry in found))
+    text = field.show(stored, reader)
+    return Detail(field.key, field.label, text, corrected, isinstance(field, Text | Rows), folios)
 
 
 def amendments(reader: Reader, record: Record) -> list[Amendment]:

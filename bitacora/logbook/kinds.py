@@ -43,7 +43,12 @@ class Shortcut:
     icon: str
     preset: Data = field(default_factory=dict)
     hint: str = ""
+    # Said above the form.
+    advice: str = ""
+    tone: Literal["", "danger"] = ""
     on_home: bool = False
+    # False for a form that is only reached from what it is about.
+    listed: bool = True
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -14,6 +14,14 @@ ROLE_LABELS = {
     "inspector": "Inspector",
 }
 
+WAYS_IN = {
+    "web": "en pantalla",
+    "offline": "en la tableta, sin conexión",
+    "api": "desde otro programa",
+    "cli": "por línea de comandos",
+    "system": "automático",
+}
+
 NOBODY: Roles = frozenset()
 ADMINS: Roles = frozenset({"admin"})
 SUPERVISORS: Roles = ADMINS | {"supervisor"}

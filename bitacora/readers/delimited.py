@@ -41,7 +41,9 @@ def _separator(lines: list[str]) -> str | None:
     most = max(counts.values())
     if most == 0 or (most < len(lines) / 2 and _spacing(lines)):
         return None
-    return next(mark for mark, count in counts.items() if count >= most * 0.7)
+    mark = next(mark for mark, count in counts.items() if count >= most * 0.7)
+    only_decimal_commas = not any(re.search(r"(?<!\d),|,(?!\d)", line) for line in lines)
+    return None if mark == "," and only_decimal_commas and _spacing(lines) is _WIDE_SPACE else mark
 
 
 def _spacing(lines: list[str]) -> re.Pattern[str] | None:

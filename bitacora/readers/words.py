@@ -13,4 +13,4 @@ def fold(text: str) -> str:
 
 def fold_name(name: str) -> str:
     """As `fold`, also parting the words of a name such as «TankPressure»."""
-    return fold(re.sub(r"(?<=[a-zñ]{3})(?=[A-Z0-9])", " ", name))
+    return fold(re.sub(r"(?<=[A-Za-zñ][a-zñ]{2})(?=[A-Z0-9])", " ", name))

@@ -61,7 +61,8 @@ def read_pressure_table(table: TimedTable, zone: ZoneInfo, mapping: Mapping) -> 
     unit = units.pop() if len(units) == 1 else None
     if not any(len(one.times) for one in series):
         raise _no_valid_reading(table, sources[0], numbers[sources[0].column], unit)
-    only_column = sources[0].column + 1 if len(numbers) == 1 else None
+    used = {sensor.column for sensor in sensors.values()}
+    only_column = used.pop() + 1 if len(used) == 1 else None
     return MonitorExport(
         series=series,
         until=max(one.end for one in series),

@@ -1,0 +1,134 @@
+"""Every route says who may use it. One that does not is closed to everybody."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from flask import Flask, abort, current_app, g, request, session, url_for
+from flask.typing import ResponseReturnValue
+from flask_login import LoginManager, UserMixin, current_user, login_user, logout_user
+
+from bitacora.logbook.access.accounts import Account, authenticate
+from bitacora.logbook.access.sessions import end_session, resume_session, start_session
+from bitacora.logbook.errors import Objection, Refused
+from bitacora.logbook.roles import Roles
+from bitacora.web.replies import ask_for_password, go_to
+from bitacora.web.visit import Visit, installation
+
+_View = TypeVar("_View", bound=Callable[..., Any])
+
+PUBLIC = "public"
+_WITH_A_PROVISIONAL_PASSWORD = ("account.password", "login.leave")
+
+
+@dataclass(eq=False)
+class _User(UserMixin):  # type: ignore[misc]
+    token: str
+    account: Account
+
+    def get_id(self) -> str:
+        return self.token
+
+
+def allow(roles: Roles) -> Callable[[_View], _View]:
+    return _rule(roles)
+
+
+def public(view: _View) -> _View:
+    """No session is needed, and `visit` is not set."""
+    return _rule(PUBLIC)(view)
+
+
+def rule_of(app: Flask, endpoint: str) -> Roles | str | None:
+    if endpoint == "static":
+        return PUBLIC
+    return getattr(app.view_functions[endpoint], "access_rule", None)
+
+
+def log_in(account: Account) -> None:
+    log_out()
+    login_user(_User(start_session(installation(), account.number), account))
+
+
+def log_out() -> None:
+    if current_user.is_authenticated:
+        end_session(installation(), current_user.token)
+    logout_user()
+
+
+def install(app: Flask) -> None:
+    manager = LoginManager(app, add_context_processor=False)
+    # Sessions are checked on the server; a tablet's address changes as it roams.
+    manager.session_protection = None
+    manager.user_loader(_load_user)
+    app.before_request(_admit)
+    app.teardown_request(_end_visit)
+
+
+def _rule(rule: Roles | str) -> Callable[[_View], _View]:
+    def mark(view: _View) -> _View:
+        view.access_rule = rule  # type: ignore[attr-defined]
+        return view
+
+    return mark
+
+
+def _load_user(token: str) -> _User | None:
+    account = resume_session(installation(), token)
+    return _User(token, account) if account else None
+
+
+def _admit() -> ResponseReturnValue | None:
+    if request.endpoint is None:
+        return None
+    rule = rule_of(current_app, request.endpoint)
+    if rule == PUBLIC:
+        return None
+    visit = _visit()
+    owner = request.form.get("owner") if request.method == "POST" else None
+    if owner and (visit is None or visit.owner != owner):
+        try:
+            visit = _visit_of_the_owner(owner)
+        except Refused as refusal:
+            return ask_for_password(owner, refusal.objections)
+    if visit is None:
+        wanted = request.script_root + request.full_path.rstrip("?")
+        comes_back = request.method == "GET" and request.path != "/" and not request.headers.get("HX-Request")
+        return go_to(url_for("login.enter", next=wanted if comes_back else None))
+    g.visit = visit
+    if visit.account.must_change_password and request.endpoint not in _WITH_A_PROVISIONAL_PASSWORD:
+        return go_to(url_for("account.password"))
+    if not isinstance(rule, frozenset) or not visit.may(rule):
+        abort(403)
+    return None
+
+
+def _visit() -> Visit | None:
+    if not current_user.is_authenticated:
+        return None
+    account: Account = current_user.account
+    places = account.active_memberships
+    chosen = (each for each in places if each.station == session.get("station"))
+    return Visit(account, next(chosen, places[0]))
+
+
+def _visit_of_the_owner(owner: str) -> Visit:
+    """The session of whoever filled in the form is over. Their password takes it up again."""
+    station, _, handle = owner.partition("/")
+    if not (password := request.form.get("owner_password")):
+        raise Refused.because([])
+    try:
+        account = authenticate(installation(), handle, password, address=request.remote_addr)
+    except Refused as refusal:
+        raise Refused.because(Objection(None, each.message) for each in refusal.objections) from None
+    for membership in account.active_memberships:
+        if str(membership.station) == station:
+            log_in(account)
+            session["station"] = membership.station
+            return Visit(account, membership)
+    abort(403)
+
+
+def _end_visit(_error: BaseException | None) -> None:
+    if visit := g.get("visit"):
+        visit.close()

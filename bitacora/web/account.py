@@ -1,0 +1,57 @@
+"""One's own account: the password, and an admin's recovery code."""
+
+from flask import Blueprint, Response, render_template, url_for
+
+from bitacora.logbook.access.accounts import (
+    authenticate,
+    change_password,
+    issue_recovery_code,
+    unlock_key,
+)
+from bitacora.logbook.roles import ADMINS, EVERYONE
+from bitacora.web.access import allow, log_in
+from bitacora.web.forms import NEW_PASSWORD, Form, Password, repeated_password
+from bitacora.web.login import show_recovery_code
+from bitacora.web.replies import done
+from bitacora.web.visit import installation, visit
+
+pages = Blueprint("account", __name__)
+
+_CURRENT = Password("password", "Contraseña actual")
+
+
+@pages.get("/account")
+@allow(EVERYONE)
+def index() -> str:
+    return render_template("account/index.html")
+
+
+@pages.route("/account/password", methods=["GET", "POST"])
+@allow(EVERYONE)
+def password() -> Response:
+    form = Form((_CURRENT, *NEW_PASSWORD))
+    if form.sent:
+        with form.catching():
+            new = repeated_password(form)
+            change_password(installation(), visit.actor, form.text("password"), new)
+            log_in(authenticate(installation(), visit.actor.author, new))
+            return done(url_for("home.index"), "Tu contraseña cambió.")
+    provisional = "La que tienes es provisional. Elige una que solo tú conozcas."
+    return form.plain_page(
+        "Cambiar mi contraseña", provisional if visit.account.must_change_password else ""
+    )
+
+
+@pages.route("/account/recovery-code", methods=["GET", "POST"])
+@allow(ADMINS)
+def recovery_code() -> Response:
+    form = Form((_CURRENT,))
+    if form.sent:
+        with form.catching():
+            unlock_key(installation(), visit.actor.author, form.text("password"))
+            with installation().database.writing() as transaction:
+                code = issue_recovery_code(transaction, visit.account.number)
+            return show_recovery_code(visit.actor.author, code)
+    return form.plain_page(
+        "Nuevo código de recuperación", "El código anterior dejará de servir.", button="Crear"
+    )

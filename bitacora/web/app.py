@@ -1,0 +1,55 @@
+"""Puts the web application together."""
+
+import hmac
+from importlib import import_module
+
+from flask import Flask
+from flask_htmx import HTMX
+from flask_wtf import CSRFProtect
+
+from bitacora.logbook.logbook import Installation
+from bitacora.resources import STATIC, TEMPLATES
+from bitacora.web import access, failures, headers, templating
+
+MAX_REQUEST_BYTES = 256_000_000
+MAX_TYPED_BYTES = 8_000_000
+MAX_FORM_FIELDS = 10_000
+
+# Modules of bitacora.web, each with a blueprint called `pages`.
+FEATURES = (
+    "login",
+    "setup",
+    "home",
+    "recording",
+    "book",
+    "attachments",
+    "correcting",
+    "signing",
+    "people",
+    "station",
+    "account",
+)
+
+
+def create_app(installation: Installation, *, https: bool = False) -> Flask:
+    app = Flask(__name__, static_folder=STATIC, template_folder=TEMPLATES)
+    app.config.update(
+        INSTALLATION=installation,
+        SECRET_KEY=hmac.digest(installation.secret, b"cookies", "sha256"),
+        SESSION_COOKIE_NAME="bitacora",
+        SESSION_COOKIE_SAMESITE="Lax",
+        SESSION_COOKIE_SECURE=https,
+        MAX_CONTENT_LENGTH=MAX_REQUEST_BYTES,
+        MAX_FORM_MEMORY_SIZE=MAX_TYPED_BYTES,
+        MAX_FORM_PARTS=MAX_FORM_FIELDS,
+        # A form may stay open for a whole shift; the session's own end is the limit.
+        WTF_CSRF_TIME_LIMIT=None,
+        WTF_I18N_ENABLED=False,
+    )
+    HTMX(app)
+    CSRFProtect(app)
+    for part in (access, failures, headers, templating):
+        part.install(app)
+    for feature in FEATURES:
+        app.register_blueprint(import_module(f"bitacora.web.{feature}").pages)
+    return app

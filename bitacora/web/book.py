@@ -1,0 +1,114 @@
+"""Reading the book: the list, and one entry with all that bears on it."""
+
+from datetime import date
+
+from flask import Blueprint, Response, make_response, render_template, request, url_for
+
+from bitacora.logbook import browsing
+from bitacora.logbook.browsing import STATES, Selection
+from bitacora.logbook.corrections import correctors
+from bitacora.logbook.dossiers import amendments, details, dossiers
+from bitacora.logbook.errors import Refused, quoted
+from bitacora.logbook.kinds import AUTOGRAPHS, CORRECTS, SIGNS
+from bitacora.logbook.records import Record
+from bitacora.logbook.roles import EVERYONE
+from bitacora.logbook.times import parse_day
+from bitacora.web.access import allow
+from bitacora.web.recording import record_or_404
+from bitacora.web.replies import go_to
+from bitacora.web.visit import visit
+
+pages = Blueprint("book", __name__)
+
+_FILTERS = ("q", "kind", "author", "state", "from", "to", "order")
+_LARGEST_FOLIO = 2**53
+
+
+@pages.get("/entries")
+@allow(EVERYONE)
+def index() -> Response:
+    reader = visit.reader
+    filters = {key: value for key in _FILTERS if (value := request.args.get(key, "").strip())}
+    problem, found = "", browsing.Page([], None, None)
+    try:
+        if wanted := request.args.get("folio", "").strip():
+            entry = reader.entry(wanted)
+            if entry is None:
+                raise Refused(f"No hay un folio {quoted(wanted)}; el último es {reader.log.head.size}.")
+            return go_to(url_for("book.entry", folio=entry.folio))
+        found = browsing.page(reader, _selection(filters), after=_folio("after"), before=_folio("before"))
+    except Refused as refusal:
+        problem = refusal.objections[0].message
+    html = render_template(
+        "book/index.html",
+        page=found,
+        dossiers=dossiers(reader, found.records),
+        filters=filters,
+        problem=problem,
+        choices=_choices(),
+    )
+    return make_response(html, 422 if problem else 200)
+
+
+@pages.get("/entries/<int:folio>")
+@allow(EVERYONE)
+def entry(folio: int) -> str:
+    reader, record = visit.reader, record_or_404(folio)
+    (dossier,) = dossiers(reader, [record])
+    shown_apart = (CORRECTS, SIGNS, AUTOGRAPHS)
+    later = (each for how, linked in dossier.linked.items() if how not in shown_apart for each in linked)
+    return render_template(
+        "book/entry.html",
+        dossier=dossier,
+        station=reader.station_at(folio),
+        later=dossiers(reader, reader.as_corrected(list(later))),
+        may_correct=not record.void and visit.may(correctors(record.kind)),
+    )
+
+
+@pages.app_template_global()
+def details_of(record: Record) -> object:
+    return details(visit.reader, record)
+
+
+@pages.app_template_global()
+def amendments_of(record: Record) -> object:
+    return amendments(visit.reader, record)
+
+
+def _choices() -> list[tuple[str, str, dict[str, str]]]:
+    """The filters that are chosen from a list: name, label and options."""
+    reader = visit.reader
+    kinds = sorted(reader.kinds.values(), key=lambda kind: kind.label)
+    return [
+        ("kind", "Tipo", {kind.name: kind.label for kind in kinds}),
+        ("author", "Persona", {each.handle: each.name for each in reader.people.values()}),
+        ("state", "Estado", STATES),
+    ]
+
+
+def _selection(filters: dict[str, str]) -> Selection:
+    def day(key: str) -> date | None:
+        return parse_day(filters[key]) if key in filters else None
+
+    reader = visit.reader
+    for key, known in (("state", STATES), ("kind", reader.catalog.kinds), ("author", reader.people)):
+        if key in filters and filters[key] not in known:
+            raise Refused(f"No se puede filtrar por {quoted(filters[key])}.")
+    since, until = day("from"), day("to")
+    if since and until and since > until:
+        raise Refused("La fecha «Desde» es posterior a la fecha «Hasta».")
+    return Selection(
+        kind=filters.get("kind", ""),
+        author=filters.get("author", ""),
+        state=filters.get("state", ""),
+        words=filters.get("q", ""),
+        since=since,
+        until=until,
+        order="date" if filters.get("order") == "date" else "folio",
+    )
+
+
+def _folio(key: str) -> int | None:
+    folio = request.args.get(key, type=int)
+    return folio if folio and 0 < folio < _LARGEST_FOLIO else None

@@ -1,0 +1,72 @@
+"""The home page: what is happening now, what is due, and what is waiting for me."""
+
+from collections.abc import Iterator
+
+from flask import Blueprint, render_template, url_for
+
+from bitacora.logbook.browsing import Selection, page
+from bitacora.logbook.deadlines import deadlines, grouped
+from bitacora.logbook.dossiers import dossiers
+from bitacora.logbook.kinds import CLOSES
+from bitacora.logbook.roles import EVERYONE
+from bitacora.web import notices
+from bitacora.web.access import allow
+from bitacora.web.notices import Notice
+from bitacora.web.recording import shortcuts
+from bitacora.web.visit import visit
+
+pages = Blueprint("home", __name__)
+
+_DEADLINES_SHOWN = 4
+_ENTRIES_SHOWN = 5
+
+
+@pages.get("/")
+@allow(EVERYONE)
+def index() -> str:
+    reader = visit.reader
+    groups = grouped(deadlines(reader))
+    pressing = sum(group[0].status != "ok" for group in groups)
+    still_open = reader.records(reader.waiting(CLOSES, limit=50))
+    latest = page(reader, Selection(), size=_ENTRIES_SHOWN).records
+    return render_template(
+        "home/index.html",
+        shortcuts=shortcuts(),
+        in_progress=[record for record in still_open if record.kind.closing_data],
+        deadline_groups=groups[: max(pressing, _DEADLINES_SHOWN)],
+        latest=dossiers(reader, latest),
+    )
+
+
+@pages.get("/deadlines")
+@allow(EVERYONE)
+def due() -> str:
+    groups = grouped(deadlines(visit.reader))
+    return render_template("home/deadlines.html", groups=groups, shortcuts=shortcuts())
+
+
+@pages.get("/menu")
+@allow(EVERYONE)
+def menu() -> str:
+    return render_template("home/menu.html")
+
+
+@notices.shown(pages, "waiting")
+def _first_steps() -> Iterator[Notice]:
+    reader = visit.reader
+    if visit.membership.role == "admin" and len(reader.people) == 1:
+        yield Notice(
+            title="Da de alta a tu personal",
+            text="Cada quien registra y firma con su propio usuario.",
+            icon="user-plus",
+            url=url_for("people.add"),
+            action="Agregar",
+        )
+    if "carried-over" in shortcuts() and not any(each.last for each in deadlines(reader)):
+        yield Notice(
+            title="¿Ya llevabas bitácora en papel?",
+            text="Anota sus últimas fechas para que los plazos sigan de ahí.",
+            icon="book-open",
+            url=url_for("recording.new", slug="carried-over"),
+            action="Anotar",
+        )

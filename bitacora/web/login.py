@@ -1,0 +1,57 @@
+"""Coming in, leaving, and getting back in with the recovery code."""
+
+import re
+
+from flask import Blueprint, Response, make_response, render_template, request, url_for
+
+from bitacora.logbook.access.accounts import authenticate, recover
+from bitacora.logbook.roles import EVERYONE
+from bitacora.web.access import allow, log_in, log_out, public
+from bitacora.web.forms import NEW_PASSWORD, Form, Password, Username, repeated_password
+from bitacora.web.replies import go_to, instead_of_the_page
+from bitacora.web.visit import installation
+
+pages = Blueprint("login", __name__)
+
+USERNAME = Username("handle", "Usuario")
+_OWN_PATH = re.compile(r"/(?!/)[!-\[\]-~]*")
+
+
+@pages.route("/login", methods=["GET", "POST"])
+@public
+def enter() -> Response:
+    if not installation().logbooks():
+        return make_response(render_template("setup/needs_link.html"))
+    form = Form((USERNAME, Password("password", "Contraseña")))
+    if form.sent:
+        with form.catching():
+            name, password = form.text("handle"), form.text("password")
+            log_in(authenticate(installation(), name, password, address=request.remote_addr))
+            wanted = request.args.get("next", "")
+            return go_to(wanted if _OWN_PATH.fullmatch(wanted) else url_for("home.index"))
+    return form.page("login/enter.html")
+
+
+@pages.post("/logout")
+@allow(EVERYONE)
+def leave() -> Response:
+    log_out()
+    return go_to(url_for("login.enter"))
+
+
+@pages.route("/recover", methods=["GET", "POST"])
+@public
+def forgotten() -> Response:
+    form = Form((USERNAME, Username("code", "Código de recuperación"), *NEW_PASSWORD))
+    if form.sent:
+        with form.catching():
+            name, password = form.text("handle"), repeated_password(form)
+            address = request.remote_addr
+            code = recover(installation(), name, form.text("code"), password, address=address)
+            log_in(authenticate(installation(), name, password))
+            return show_recovery_code(name, code)
+    return form.page("login/forgotten.html")
+
+
+def show_recovery_code(handle: str, code: str) -> Response:
+    return instead_of_the_page(render_template("login/recovery_code.html", handle=handle, code=code))

@@ -1,0 +1,107 @@
+"""The form of every kind of entry, made from its declaration."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from flask import Blueprint, Response, abort, render_template, request, url_for
+
+from bitacora.ledger.entry import Data
+from bitacora.logbook.dossiers import dossiers
+from bitacora.logbook.errors import Refused
+from bitacora.logbook.fields import Choices, Field, Flag
+from bitacora.logbook.kinds import OCCURRED_AT, Kind, Shortcut
+from bitacora.logbook.recording import Submission, submit
+from bitacora.logbook.records import Record
+from bitacora.logbook.roles import STAFF
+from bitacora.web.access import allow
+from bitacora.web.forms import Form
+from bitacora.web.replies import done
+from bitacora.web.visit import visit
+
+pages = Blueprint("recording", __name__)
+
+WHEN = replace(OCCURRED_AT, required=False, help="En blanco, se registra con la hora actual.")
+
+
+def shortcuts() -> dict[str, tuple[Kind, Shortcut]]:
+    """Those that this person may use, by slug."""
+    kinds = (kind for kind in visit.reader.kinds.values() if visit.may(kind.writers))
+    return {shortcut.slug: (kind, shortcut) for kind in kinds for shortcut in kind.shortcuts}
+
+
+def record_or_404(folio: int) -> Record:
+    return visit.reader.find(folio) or abort(404)
+
+
+def submission_of(form: Form, kind: str, data: Data, occurred_at: object = None) -> Submission:
+    """With the form's own id, files and autographs."""
+    return Submission(
+        kind=kind,
+        actor=visit.actor,
+        occurred_at=occurred_at,
+        data=data,
+        id=form.entry_id,
+        files=form.files(),
+        autographs=form.autographs(visit.membership.name),
+    )
+
+
+@pages.get("/new")
+@allow(STAFF)
+def choose() -> str:
+    return render_template("recording/choose.html", shortcuts=shortcuts())
+
+
+@pages.route("/new/<slug>", methods=["GET", "POST"])
+@allow(STAFF)
+def new(slug: str) -> Response:
+    """The query string fills the form in, for pages that already know part of the answer."""
+    if slug not in shortcuts():
+        kinds = visit.reader.kinds.values()
+        abort(403 if any(each.slug == slug for kind in kinds for each in kind.shortcuts) else 404)
+    kind, shortcut = shortcuts()[slug]
+    fields = (WHEN, *kind.fields)
+    form = Form(fields, suggested_values(fields), fixed=shortcut.preset)
+    return _save(form, kind) or form.page("recording/new.html", kind=kind, shortcut=shortcut)
+
+
+@pages.route("/entries/<int:folio>/end", methods=["GET", "POST"])
+@allow(STAFF)
+def end(folio: int) -> Response:
+    start = record_or_404(folio)
+    kind = start.kind
+    if kind.closing_data is None:
+        abort(404)
+    fixed = kind.closing_data(start)
+    form = Form((WHEN, kind.field("notes")), fixed=fixed)
+    if saved := _save(form, kind):
+        return saved
+    (dossier,) = dossiers(visit.reader, [start])
+    if not form.sent and not dossier.is_open:
+        return done(url_for("book.entry", folio=folio), "Ese registro ya no está en curso.")
+    return form.page("recording/end.html", start=dossier)
+
+
+def _save(form: Form, kind: Kind) -> Response | None:
+    if form.sent:
+        with form.catching():
+            data = form.values()
+            occurred_at = data.pop(WHEN.key, None)
+            submission = submission_of(form, kind.name, data, occurred_at)
+            with visit.writing() as writer:
+                record = submit(writer, submission).record
+            return done(url_for("home.index"), f"Folio {record.folio} guardado. {record.title}.")
+    return None
+
+
+def suggested_values(fields: Sequence[Field]) -> Data:
+    suggested: Data = {}
+    for field in fields:
+        if given := request.args.getlist(field.key):
+            value = given if isinstance(field, Choices) else given[0]
+            with suppress(Refused):
+                suggested[field.key] = field.parse(
+                    True if isinstance(field, Flag) else value, visit.reader
+                )
+    return suggested

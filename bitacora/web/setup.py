@@ -1,0 +1,99 @@
+"""The first start: the station, its first admin, and the last dates of the paper book."""
+
+import hmac
+from dataclasses import replace
+
+from flask import Blueprint, Response, make_response, render_template, request, url_for
+
+from bitacora.ledger.entry import SYSTEM
+from bitacora.logbook.access.accounts import authenticate, issue_recovery_code
+from bitacora.logbook.access.staff import FULL_NAME, add_person
+from bitacora.logbook.errors import Refused
+from bitacora.logbook.logbook import Installation
+from bitacora.logbook.recording import Submission, submit
+from bitacora.logbook.roles import Actor
+from bitacora.logbook.stations import IDENTITY, opening_station, station_fields
+from bitacora.logbook.writer import Writer
+from bitacora.web.access import log_in, public
+from bitacora.web.forms import NEW_PASSWORD, Form, repeated_password
+from bitacora.web.login import USERNAME, show_recovery_code
+from bitacora.web.replies import go_to
+from bitacora.web.visit import installation
+
+pages = Blueprint("setup", __name__)
+
+_ADMIN = (
+    FULL_NAME,
+    replace(USERNAME, help="Una sola palabra, para entrar. No se podrá cambiar."),
+    replace(NEW_PASSWORD[0], label="Contraseña"),
+    NEW_PASSWORD[1],
+)
+
+
+def setup_token(installation: Installation) -> str:
+    """The same after a restart, so that a half-filled wizard can still be sent."""
+    return hmac.digest(installation.secret, b"setup", "sha256")[:16].hex()
+
+
+def holds_the_link() -> bool:
+    given = request.args.get("token", "").encode(errors="replace")
+    return hmac.compare_digest(given, setup_token(installation()).encode())
+
+
+@pages.route("/setup", methods=["GET", "POST"])
+@public
+def wizard() -> Response:
+    if installation().logbooks():
+        return go_to(url_for("login.enter"))
+    if not holds_the_link():
+        return make_response(render_template("setup/needs_link.html"), 403)
+    catalog = installation().catalog
+    station = [field for field in station_fields(catalog, catalog.default) if field.on_form]
+    paper = catalog.kinds["carried_over"].own_fields
+    form = Form((*station, *_ADMIN, *paper), {"timezone": "America/Mexico_City"})
+    if form.sent:
+        with form.catching():
+            typed, password = form.values(), repeated_password(form)
+            details = {field.key: typed[field.key] for field in station if field.key in typed}
+            dates = {field.key: typed[field.key] for field in paper if field.key in typed}
+            with opening_station(installation(), Actor(SYSTEM, "web"), details) as writer:
+                code = _add_first_admin(writer, form, password)
+                _carry_over(writer, form, dates)
+            log_in(authenticate(installation(), form.text("handle"), password))
+            return show_recovery_code(form.text("handle"), code)
+    steps = {
+        "station": IDENTITY,
+        "system": [field for field in station if field not in IDENTITY],
+        "admin": _ADMIN,
+        "paper": paper,
+    }
+    keys = {step: [field.key for field in fields] for step, fields in steps.items()}
+    return form.page("setup/wizard.html", steps=keys)
+
+
+def _add_first_admin(writer: Writer, form: Form, password: str) -> str:
+    if len(installation().logbooks()) > 0:
+        raise Refused("Alguien acaba de abrir la bitácora con este enlace.")
+    account = add_person(
+        writer,
+        Actor(SYSTEM, "web"),
+        handle=form.text("handle"),
+        full_name=form.text("full_name"),
+        role="admin",
+        password=password,
+    )
+    return issue_recovery_code(writer.transaction, account)
+
+
+def _carry_over(writer: Writer, form: Form, dates: dict[str, object]) -> None:
+    files = form.files()
+    if dates or files:
+        (admin,) = writer.people.values()
+        submission = Submission(
+            kind="carried_over",
+            actor=Actor(admin.handle, "web"),
+            data=dates,
+            files=files,
+            autographs=form.autographs(admin.name),
+        )
+        submit(writer, submission)

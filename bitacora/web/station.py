@@ -1,0 +1,39 @@
+"""The station's own details. A change is a new entry, so earlier folios keep theirs."""
+
+from dataclasses import replace
+
+from flask import Blueprint, Response, render_template, url_for
+
+from bitacora.ledger.checkpoint import Checkpoint
+from bitacora.logbook.kinds import NOTES
+from bitacora.logbook.rebuilding import verify
+from bitacora.logbook.roles import ADMINS, EVERYONE
+from bitacora.logbook.stations import TIMEZONE, change_station, station_fields
+from bitacora.web.access import allow
+from bitacora.web.forms import Form
+from bitacora.web.replies import done
+from bitacora.web.visit import visit
+
+pages = Blueprint("station", __name__)
+
+_WHY = replace(NOTES, label="Motivo del cambio", help="Por ejemplo, la venta de la estación.")
+
+
+@pages.route("/station", methods=["GET", "POST"])
+@allow(ADMINS)
+def details() -> Response:
+    reader = visit.reader
+    current = {key: value for key, value in reader.station.data.items() if key != NOTES.key}
+    # A zone that came from a file may not be among those offered.
+    zones = replace(TIMEZONE, options={reader.zone.key: reader.zone.key, **TIMEZONE.options})
+    fields = station_fields(reader.catalog, current["books"])
+    form = Form((*(zones if field is TIMEZONE else field for field in fields), _WHY), current)
+    if form.sent:
+        with form.catching():
+            with visit.writing() as writer:
+                saved = change_station(writer, visit.actor, form.changes())
+            return done(url_for("book.entry", folio=saved.folio), "Datos de la estación guardados.")
+    return form.plain_page(
+        "Datos de la estación",
+        "El cambio queda en la bitácora. Los folios anteriores conservan los datos que tenían.",
+    )

@@ -1,0 +1,65 @@
+"""What every template may use."""
+
+import re
+from functools import cache
+from hashlib import sha256
+
+from flask import Flask, g, request, url_for
+from jinja2 import StrictUndefined
+from markupsafe import Markup
+
+from bitacora.logbook import roles, spanish
+from bitacora.logbook.deadlines import STATUS_LABELS
+from bitacora.resources import STATIC
+from bitacora.web import navigation, notices
+from bitacora.web.visit import visit
+
+
+@cache
+def icon(name: str) -> Markup:
+    """Inline, so that it takes the colour of its text and costs no request."""
+    source = (STATIC / "vendor" / "lucide" / f"{name}.svg").read_text(encoding="utf-8")
+    shapes = re.sub(r"\s+", " ", source.split("<svg", 1)[1].split(">", 1)[1])
+    return Markup(f'<svg class="icon" viewBox="0 0 24 24" aria-hidden="true">{shapes}')  # noqa: S704
+
+
+def asset(path: str) -> str:
+    """The address changes with the content, so browsers may keep a file for ever."""
+    return url_for("static", filename=path, v=_fingerprint(path))
+
+
+@cache
+def _fingerprint(path: str) -> str:
+    return sha256((STATIC / path).read_bytes()).hexdigest()[:8]
+
+
+def install(app: Flask) -> None:
+    environment = app.jinja_env
+    environment.undefined = StrictUndefined
+    environment.trim_blocks = environment.lstrip_blocks = True
+    environment.globals.update(
+        icon=icon,
+        asset=asset,
+        request=request,
+        WAYS_IN=roles.WAYS_IN,
+        visit=visit,
+        signed_in=lambda: "visit" in g,
+        roles=roles,
+        navigation=navigation,
+        notices=notices.gathered,
+        STATUS_LABELS=STATUS_LABELS,
+    )
+    environment.filters.update(
+        moment=lambda at: spanish.short_moment(visit.reader.local(at)),
+        clock=lambda at: f"{visit.reader.local(at):%H:%M}",
+        local_day=lambda at: visit.reader.local(at).date(),
+        ago=lambda at: spanish.duration((visit.reader.now - at).total_seconds()),
+        person=lambda handle: visit.reader.name_of(handle),
+        day=spanish.short_day,
+        long_day=spanish.long_day,
+        weekday=spanish.day_with_weekday,
+        counted=spanish.counted,
+        duration=spanish.duration,
+        file_size=spanish.file_size,
+        listed=spanish.listed,
+    )

@@ -1,0 +1,105 @@
+// What every form does: fields that depend on others, chosen files, and the server's objections.
+"use strict";
+
+function showWhatApplies(form) {
+  const typed = new FormData(form);
+  for (const field of form.querySelectorAll("[data-when]")) {
+    // A key with no control has a fixed value, which the server already found to apply.
+    field.hidden = Object.entries(JSON.parse(field.dataset.when)).some(
+      ([key, among]) => form.elements[key] && !among.includes(typed.get(key)),
+    );
+  }
+}
+
+function markObjections(form) {
+  form.querySelectorAll(".field-error").forEach((each) => each.remove());
+  form.querySelectorAll(".invalid").forEach((each) => each.classList.remove("invalid"));
+  for (const objection of form.querySelectorAll(".feedback [data-field]")) {
+    const control = form.querySelector(`#field-${CSS.escape(objection.dataset.field)}`);
+    const field = control?.closest(".field");
+    if (!field) continue;
+    const message = document.createElement("p");
+    message.className = "field-error";
+    message.textContent = objection.querySelector("span").textContent;
+    field.classList.add("invalid");
+    field.append(message);
+  }
+  form.dispatchEvent(new Event("objections"));
+}
+
+function sayInForm(form, text) {
+  const feedback = form.querySelector(".feedback");
+  const alert = document.createElement("p");
+  alert.className = "alert danger";
+  alert.role = "alert";
+  alert.textContent = text;
+  feedback.querySelectorAll(".alert").forEach((each) => each.remove());
+  feedback.append(alert);
+  feedback.focus();
+}
+
+// Choosing again adds to the files, since a camera gives one photo at a time.
+const chosenFiles = new WeakMap();
+
+function keepFiles(input, files) {
+  const transfer = new DataTransfer();
+  files.forEach((file) => transfer.items.add(file));
+  input.files = transfer.files;
+  chosenFiles.set(input, files);
+  const items = files.map((file) => {
+    const item = document.createElement("li");
+    const remove = document.createElement("button");
+    remove.type = "button";
+    remove.className = "button quiet";
+    remove.textContent = "Quitar";
+    remove.addEventListener("click", () => keepFiles(input, files.filter((each) => each !== file)));
+    item.append(file.name, remove);
+    return item;
+  });
+  input.closest("[data-files]").querySelector(".chosen").replaceChildren(...items);
+}
+
+document.addEventListener("change", ({ target }) => {
+  if (target.matches("[data-files] input")) {
+    const earlier = (target.multiple && chosenFiles.get(target)) || [];
+    keepFiles(target, [...earlier, ...target.files]);
+  }
+  if (target.form) showWhatApplies(target.form);
+});
+
+document.addEventListener("click", ({ target }) => {
+  if (target.closest("[data-print]")) window.print();
+});
+
+document.addEventListener("htmx:beforeSwap", (event) => {
+  const { xhr, requestConfig } = event.detail;
+  // A proxy's error page must not take the place of the form's token.
+  if (xhr.status >= 400 && !xhr.responseText.includes('class="feedback"')) {
+    event.detail.shouldSwap = false;
+    htmx.trigger(requestConfig.elt, "htmx:sendError");
+  }
+});
+
+document.addEventListener("htmx:afterSwap", ({ target }) => {
+  const form = target.closest("form");
+  if (!form || !target.matches(".feedback")) return;
+  markObjections(form);
+  (target.querySelector("#owner_password") ?? target).focus();
+});
+
+document.addEventListener("htmx:sendError", (event) => {
+  if (event.target.matches("form") && !event.defaultPrevented) {
+    sayInForm(
+      event.target,
+      "No hay conexión con la bitácora. Lo que capturaste sigue aquí: vuelve a guardarlo en un " +
+        "momento, y no se duplicará.",
+    );
+  }
+});
+
+document.addEventListener("DOMContentLoaded", () => {
+  for (const form of document.querySelectorAll("form.form")) {
+    showWhatApplies(form);
+    markObjections(form);
+  }
+});

@@ -1,0 +1,253 @@
+import io
+from contextlib import suppress
+from datetime import datetime, timedelta
+
+import openpyxl
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from bitacora.readers.monitor import Unreadable
+from tests.readers.monitor.reading import TIJUANA, at, pressures, read, refusal
+
+MOMENTS = [datetime(2026, 3, 2, 23, 50) + timedelta(minutes=5 * n) for n in range(4)]
+TIMES = [at(moment.isoformat()) for moment in MOMENTS]
+VALUES = [-1.2, 0.15, 2.01, -6.0]
+
+
+def table(header, row, values=VALUES):
+    """`row` is a format of the moment `t`, the value `v`, that with a comma `c`, and a count `n`."""
+    rows = (
+        row.format(t=t, v=v, c=str(v).replace(".", ","), n=n)
+        for n, (t, v) in enumerate(zip(MOMENTS, values, strict=True), 1)
+    )
+    return "\n".join([header, *rows]) + "\n"
+
+
+CLEAN = table("fecha_hora,presion_pca", "{t},{v}")
+HEADER, *ROWS = CLEAN.splitlines()
+SAVED_AS = {
+    "clean": CLEAN,
+    "decimal comma": table("Fecha;Presión (pca)", "{t:%d/%m/%Y %H:%M};{c}"),
+    "quoted decimal comma": table("Fecha,Presión (pca)", '{t},"{c}"'),
+    "month first": table("Date,Time,Pressure inH2O", "{t:%m/%d/%Y,%I:%M %p},{v}"),
+    "short year first": table("Date,Time,Pressure (in WC)", "{t:%y/%m/%d,%H:%M},{v}"),
+    "a. m.": table("Día;Hora;Presión pulg. c.a.", "{t:%d/%m/%y;%I:%M %p};{c}").replace("AM", "a.\xa0m.").replace("PM", "p. m."),
+    "Spanish month": table("Fecha,pca", "{t:%d}-mar.-26 {t:%H:%M},{v}"),
+    "long date": table("Fecha;Hora;pca", "lunes, {t.day} de marzo de 2026;{t:%H:%M} hrs;{v}"),
+    "English month": table("Time\tTankPressure_inwc", "Mar {t.day}, 2026 {t:%H:%M:%S}\t{v}"),
+    "packed": table("timestamp,pca", "{t:%Y%m%d%H%M%S},{v}"),
+    "offsets": table("t,pca", "{t:%Y-%m-%dT%H:%M:%S}.000-06:00,{v}"),
+    "Unix time": "timestamp,pca\n" + "".join(f"{t},{v}\n" for t, v in zip(TIMES, VALUES, strict=True)),
+    "serials": "fecha,pca\n46083.993056,-1.2\n46083.996528,.15\n46084,2.01\n46084.003472,-6\n",
+    "newest first": "\n".join([HEADER, *ROWS[::-1]]),
+    "repeated rows": "\n".join([HEADER, *ROWS[:3], *ROWS]),
+    "titles and footer": f"Estación Uno, S.A.\nDesde,2026-03-01 00:00\nHasta,2026-03-04 00:00\n\n{CLEAN}Total,4\n",
+    "header on each page": "\n".join([HEADER, *ROWS[:2], "", "Página 2", HEADER, *ROWS[2:]]),
+    "unit in a title": table("Unidad: pca\nFecha,Presión", "{t},{v}"),
+    "unit in its own row": table("No.,Fecha,Presión,Temp\n,,inH2O,°C", "{n},{t},{v},21"),
+    "unit in each cell": table("Fecha,Presión", "{t},{v} pca"),
+    "unit in a column": table("Fecha,Valor,Unidad", "{t},{v},pca"),
+    "aligned with spaces": table("Fecha        Hora    Presión (pca)", "{t:%Y-%m-%d   %H:%M}   {c}"),
+    "single spaces": table("Fecha Hora Presión (pca)", "{t} {v}"),
+    "other pressures": table("Fecha,Presión atmosférica (hPa),Presión (pca),Presión máx (pca)", "{t},780,{v},9"),
+    "two units": table("Fecha,Presión (pca),Presión (Pa)", "{t},{v},1"),
+    "a column of alarms": table("Fecha,Presión (pca),Estado,Mensaje", "{t},{v},Alarma,Revisar"),
+    "date on the first row of a day": "Fecha,Hora,pca\n2026-03-02,23:50,-1.2\n,23:55,0.15\n2026-03-03,0:00,2.01\n,0:05,-6\n",
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("form", SAVED_AS)
+def test_a_file_as_people_save_it_reads_as_the_clean_one(form):
+    export = read(SAVED_AS[form])
+    assert pressures(export) == {"": VALUES}
+    assert export.series[0].times.tolist() == TIMES
+    assert (export.series[0].step_s, export.warnings) == (300, ())
+
+
+@pytest.mark.parametrize("form", SAVED_AS)
+def test_the_mapping_that_was_used_reads_the_file_the_same_way_again(form):
+    again = read(SAVED_AS[form], **vars(read(SAVED_AS[form]).mapping))
+    assert (pressures(again), again.series[0].times.tolist()) == ({"": VALUES}, TIMES)
+
+
+@pytest.mark.parametrize(
+    ("unit", "two_pca"),
+    [("pca", 2), ("Pa", 498.1778), ("hPa", 4.981778), ("kPa", 0.4981778), ("mbar", 4.981778), ("mmH2O", 50.8), ("psi", 0.07225458)],
+)  # fmt: skip
+def test_every_unit_gives_the_limit_exactly(unit, two_pca):
+    row = f"\n2026-03-02 00:00,{two_pca}"
+    assert pressures(read(f"Fecha,Presión [{unit}]{row}")) == {"": [2]}
+    assert pressures(read(f"Fecha,Presión [Pa]{row}", unit=unit)) == {"": [2]}
+
+
+@pytest.mark.parametrize("bad", ["", "NaN", "ERR", "#N/A", "---", "-9999", "50.01", "inf", "1e999", "3 ERR"])
+def test_an_error_value_is_no_reading_but_its_time_is_covered(bad):
+    export = read(table("Fecha,pca", "{t},{v}", [bad, 1, -50, bad]))
+    (series,) = export.series
+    assert (series.times.tolist(), series.start, series.end) == (TIMES[1:3], TIMES[0], TIMES[3] + 300)
+    assert [warning.split(":")[0] for warning in export.warnings] == ["Línea 2", "Línea 5"]
+
+
+@pytest.mark.parametrize("stamp", ["ayer", "2026-02-30 00:00:00", "2026-03-02 25:00:00", "2026-03-0"])
+@pytest.mark.parametrize("place", [0, 2, 4])
+def test_a_row_with_no_time_is_reported_by_its_line(stamp, place):
+    export = read("\n".join([HEADER, *ROWS[:place], f"{stamp},1", *ROWS[place:]]))
+    assert pressures(export) == {"": VALUES}
+    assert [warning.split(":")[0] for warning in export.warnings] == [f"Línea {place + 2}"]
+
+
+def test_warnings_are_bounded_and_count_the_rest():
+    warnings = read(CLEAN + "ayer,1\n" * 5000).warnings
+    assert len(warnings) == 11
+    assert "4,990" in warnings[-1]
+
+
+def test_of_two_values_for_one_time_the_first_stands_with_a_warning():
+    export = read(CLEAN + f"{MOMENTS[1]},1\n")
+    assert pressures(export) == {"": VALUES}
+    assert export.warnings[0].startswith("Línea 6")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        table("Fecha,Presión T1 (pca),Presión T2 (pca),Temp", "{t},{v},{n},20"),
+        table("Presiones en pca\nFecha,Tanque 1,Tanque 2", "{t},{v},{n}"),
+        table(",Tanque 1,Tanque 2\nFecha,Presión (pca),Presión (pca)", "{t},{v},{n}"),
+        table("Fecha,Tanque,Presión (pca)", "{t},1,{v}\n{t},2,{n}") + "Total,8,\n",
+        table("Fecha,Origen,Presión (pca)", "{t},TQ-01,{v}\n{t},TQ-02,{n}"),
+        table("Date,Tag,Value,Unit", "{t},Tank1,{v},inH2O\n{t},Tank2,{n},inH2O"),
+    ],
+)
+def test_several_tanks_are_a_series_each_in_wide_and_long_form(content):
+    assert pressures(read(content)) == {"tanque 1": VALUES, "tanque 2": [1, 2, 3, 4]}
+
+
+def test_a_dead_sensor_among_several_is_a_series_with_no_reading():
+    export = read(table("Fecha,Presión T1 (pca),Presión T2 (pca)", "{t},{v},ERR"))
+    assert pressures(export) == {"tanque 1": VALUES, "tanque 2": []}
+
+
+def test_wincc_tags_give_the_pressure_less_markers_and_invalid_rows():
+    content = (
+        '"VarName";"TimeString";"VarValue";"Validity";"Time_ms"\n'
+        '"Presion_T1";"03/02/2026 12:00:00";-1,5;1;46083500000\n'
+        '"Nivel_T1";"03/02/2026 12:00:00";12;1;46083500000\n'
+        '"Presion_T1";"03/02/2026 12:05:00";-1,5;0;46083503472,2222\n'
+        '"$RT_OFF$";"03/02/2026 12:06:00";0;2;46083504166,6667\n'
+        '"$RT_COUNT$";5;;;\n'
+    )
+    export = read(content, unit="pca")
+    assert pressures(export) == {"tanque 1": [-1.5]}
+    assert export.series[0].start == at("2026-03-02 12:00")
+    assert pressures(read(content, unit="pca", column="Nivel_T1")) == {"nivel tanque 1": [12]}
+
+
+def test_weintek_columns_of_one_name_are_chosen_by_number():
+    content = table(
+        '"Date","Time","Millisecond","32-bit Float","32-bit Float"',
+        '"{t:%Y/%m/%d}","{t:%H:%M:%S}","480","9","{v}"',
+    )
+    assert refusal(content, unit="pca").needs == "column"
+    assert "número" in str(refusal(content, unit="pca", column="32-bit Float"))
+    assert list(pressures(read(content, unit="pca", column=5)).values()) == [VALUES]
+
+
+def test_an_offset_in_the_time_columns_name_overrides_the_zone():
+    export = read(table('#,"Date Time, GMT-08:00","Pres, psi"', "{n},{t},0.01"))
+    assert export.series[0].start == at("2026-03-02T23:50-08:00")
+
+
+@pytest.mark.parametrize("arrange", [list, lambda rows: rows[::-1], sorted])
+@pytest.mark.parametrize("step", [300, 3600])
+def test_tijuanas_repeated_hour_is_two_hours(arrange, step):
+    times = list(range(at("2026-11-01T00:00-07:00"), at("2026-11-01T04:00-08:00"), step))
+    rows = [f"{datetime.fromtimestamp(t, TIJUANA):%Y-%m-%d %H:%M},{n + 10}" for n, t in enumerate(times)]
+    export = read("\n".join(["Fecha,Pa", *arrange(rows)]), TIJUANA)
+    assert (export.series[0].times.tolist(), export.warnings) == (times, ())
+    assert pressures(export)[""] == sorted(pressures(export)[""])
+
+
+def test_an_hour_that_the_clocks_skipped_is_reported():
+    export = read("Fecha,pca\n2026-03-08 01:55,1\n2026-03-08 02:30,2\n2026-03-08 03:00,3", TIJUANA)
+    assert export.series[0].times.tolist() == [at("2026-03-08T09:55Z"), at("2026-03-08T10:00Z")]
+    assert export.warnings[0].startswith("Línea 3")
+
+
+def test_day_and_month_with_nothing_to_settle_them_are_asked_for():
+    content = "Fecha,pca\n03/04/2026 10:00,1\n03/04/2026 10:05,1\n"
+    error = refusal(content)
+    assert (error.needs, error.line, error.columns) == ("date_order", 2, ("Fecha", "pca"))
+    assert read(content, date_order="dmy").series[0].start == at("2026-04-03 10:00")
+    assert read(content, date_order="mdy").series[0].start == at("2026-03-04 10:00")
+    assert refusal(content, date_order="ymd").needs == "date_order"
+
+
+def test_a_short_year_is_read_last_and_the_file_says_so():
+    export = read("Fecha,pca\n25/03/26 10:00,1\n")
+    assert export.series[0].start == at("2026-03-25 10:00")
+    assert "año al final" in export.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("content", "mapping", "needs", "cause"),
+    [
+        (table("Fecha,Presión", "{t},{v}"), {}, "unit", "en qué unidad"),
+        (table("Fecha,A,B", "{t},{v},1"), {"unit": "pca"}, "column", "«A», «B»"),
+        (CLEAN, {"column": 3}, "column", "«3»"),
+        (CLEAN, {"column": 0}, "column", "«0»"),
+        (CLEAN, {"column": "fecha_hora"}, "column", "«fecha_hora»"),
+        (CLEAN, {"unit": "bar"}, "unit", "«bar»"),
+        (table("Fecha,pca", "{t},-300"), {}, "unit", "±50"),
+        (table("Fecha,pca", "{t},ERR"), {}, "column", "ninguna lectura"),
+        (table("Fecha,pca", "{t},{c}"), {}, None, "la coma separa"),
+        (table("Fecha,pca", "{t:%Y-%m-%d},{v}"), {}, None, "no la hora"),
+        (HEADER, {}, None, "no tiene filas"),
+    ],
+)
+def test_a_refusal_names_its_cause_and_what_would_settle_it(content, mapping, needs, cause):
+    error = refusal(content, **mapping)
+    assert error.needs == needs
+    assert cause in str(error)
+
+
+def test_files_with_the_same_columns_share_a_layout_even_when_refused():
+    one, other = table("Fecha,Presión", "{t},{v}"), table("Marzo\nFecha,Presión", "{t},{n}")
+    assert refusal(one).layout == read(other, unit="Pa").layout != read(CLEAN).layout
+
+
+def workbook(**sheets):
+    book, out = openpyxl.Workbook(), io.BytesIO()
+    book.active.append(["Reporte mensual"])
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in [("Fecha", "Presión (pca)"), *rows]:
+            sheet.append(row)
+    book.save(out)
+    return out.getvalue()
+
+
+def test_sheets_that_follow_on_are_one_sensor_and_those_that_overlap_are_two():
+    rows = list(zip(MOMENTS, VALUES, strict=True))
+    export = read(workbook(lunes=rows[:2], martes=rows[2:]))
+    assert (pressures(export), export.series[0].times.tolist()) == ({"": VALUES}, TIMES)
+    assert pressures(read(workbook(T1=rows, T2=rows))) == {"tanque 1": VALUES, "tanque 2": VALUES}
+
+
+@given(st.lists(st.integers(-50_000_000, 50_000_000), min_size=4, max_size=4), st.sampled_from(".,"))
+def test_any_pressure_to_a_millionth_is_read_exactly(micros, mark):
+    cells = [f"{micro / 1e6:.6f}".replace(".", mark) for micro in micros]
+    assert read(table("Fecha;pca", "{t};{v}", cells)).series[0].micro_pca.tolist() == micros
+
+
+@settings(max_examples=200)
+@given(st.sampled_from(list(SAVED_AS.values())), st.randoms(use_true_random=True))
+def test_a_damaged_file_is_read_or_refused_and_never_crashes(content, random):
+    damaged = bytearray(content.encode())
+    for _ in range(random.randint(1, 6)):
+        place = random.randrange(len(damaged))
+        damaged[place : place + random.randint(0, 4)] = [random.choice(b'09,;:"\n -/\0\xffe')]
+    with suppress(Unreadable):
+        for series in read(bytes(damaged), TIJUANA).series:
+            assert series.times.tolist() == sorted(set(series.times.tolist()))
