@@ -29,6 +29,16 @@ class Invocation:
     def logbook(self) -> "Logbook":
         return self.installation().logbook(self.permit)
 
+    def refuse_to_overwrite_the_book(self, out: Path) -> None:
+        from bitacora.logbook.errors import Refused
+        from bitacora.logbook.opening import DATABASE_FILE, SECRET_FILE
+
+        path = out.resolve()
+        if path.parent == self.folder.resolve() and path.name.startswith(
+            (DATABASE_FILE, SECRET_FILE)
+        ):
+            raise Refused(f"{out} es parte de la bitácora; elige otro nombre.")
+
     def __enter__(self) -> Self:
         return self
 

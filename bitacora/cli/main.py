@@ -1,16 +1,32 @@
 """The list of commands, and the exit status of each way in which one can end."""
 
-import sys
 from importlib import import_module
 from pathlib import Path
 
 import click
 
 from bitacora.cli.invocation import Invocation
+from bitacora.cli.output import warn
+from bitacora.cli.wording import speak_spanish
+from bitacora.disk import cause_of
 
 # Name: (module in bitacora.cli and its function, summary). A module loads only when it is run.
 COMMANDS = {
     "serve": ("serving.serve", "Abre las páginas y las tareas programadas."),
+    "demo": ("station.demo", "Llena una carpeta vacía con una estación ficticia."),
+    "init": ("station.init", "Abre la bitácora de una estación."),
+    "user": ("users.user", "Altas, bajas y contraseñas."),
+    "record": ("entries.record", "Agrega registros desde un archivo."),
+    "entries": ("entries.entries", "Muestra los registros."),
+    "deadlines": ("station.deadlines", "Muestra los plazos."),
+    "import": ("monitor.import_", "Guarda y lee los archivos del monitor."),
+    "analyze": ("monitor.analyze", "Revisa un archivo del monitor sin guardarlo."),
+    "findings": ("monitor.findings", "Muestra los hallazgos en la presión."),
+    "checkpoint": ("auditing.checkpoint", "Imprime el sello de la bitácora."),
+    "export": ("auditing.export", "Forma el paquete de auditoría."),
+    "verify": ("auditing.verify", "Verifica la bitácora o un paquete."),
+    "rebuild": ("auditing.rebuild", "Vuelve a generar los índices."),
+    "rekey": ("station.rekey", "Cambia la llave de la estación."),
 }
 
 
@@ -36,11 +52,20 @@ class _LazyGroup(click.Group):
         try:
             return super().invoke(ctx)
         except (Refused, LedgerError) as error:
-            print(error, file=sys.stderr)
+            warn(str(error))
             ctx.exit(1 if isinstance(error, Damaged) else 2)
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            warn(f"No se pudo usar {error.filename or 'un archivo'}: {cause_of(error)}.")
+            ctx.exit(2)
+
+
+speak_spanish()
 
 
 @click.group(cls=_LazyGroup)
+@click.version_option(package_name="bitacora", message="bitacora %(version)s")
 @click.option("--data", type=Path, envvar="BITACORA_DATA", metavar="DIR", help="Carpeta de datos.")
 @click.option("--station", metavar="PERMISO", help="La estación, si hay más de una.")
 @click.pass_context

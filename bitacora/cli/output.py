@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 import click
@@ -15,9 +15,28 @@ def print_json(value: object) -> None:
     click.echo(json.dumps(value, ensure_ascii=False).encode(errors="backslashreplace"))
 
 
-def say(line: str) -> None:
+def print_json_list(values: Iterable[object]) -> None:
+    """One JSON array, without ever holding all of it."""
+    out = sys.stdout.buffer
+    out.write(b"[")
+    for index, value in enumerate(values):
+        out.write(b",\n" * (index > 0) + json.dumps(value, ensure_ascii=False).encode())
+    out.write(b"]\n")
+    out.flush()
+
+
+def say(line: str, *, err: bool = False) -> None:
     """Users' text stays text: nothing in it moves the cursor or starts a line of its own."""
-    click.echo("".join(each if each.isprintable() else " " for each in line))
+    shown = "".join(each if each.isprintable() else " " for each in line)
+    encoding = (sys.stderr if err else sys.stdout).encoding or "utf-8"
+    if encoding != "ascii":
+        # A redirected console on Windows has a code page that lacks some signs.
+        shown = shown.encode(encoding, "replace").decode(encoding)
+    click.echo(shown, err=err)
+
+
+def warn(line: str) -> None:
+    say(line, err=True)
 
 
 @contextmanager

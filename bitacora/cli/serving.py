@@ -11,7 +11,6 @@ from bitacora.cli.invocation import Invocation
 from bitacora.cli.output import say
 from bitacora.demo import fill_demo
 from bitacora.logbook.opening import open_installation
-from bitacora.logbook.roles import ROLE_LABELS
 from bitacora.web import server
 from bitacora.web.setup import setup_token
 
@@ -19,9 +18,15 @@ DEFAULT_PORT = 8004
 
 
 @click.command()
-@click.option("--host", default="127.0.0.1", metavar="H", help="Dirección; sin ella, solo este equipo.")
 @click.option(
-    "--port", type=click.IntRange(0, 65535), default=DEFAULT_PORT, metavar="N", help="Puerto (8004)."
+    "--host", default="127.0.0.1", metavar="H", help="Dirección; sin ella, solo este equipo."
+)
+@click.option(
+    "--port",
+    type=click.IntRange(0, 65535),
+    default=DEFAULT_PORT,
+    metavar="N",
+    help="Puerto (8004).",
 )
 @click.option("--demo", is_flag=True, help="Una estación ficticia, que se borra al terminar.")
 @click.pass_obj
@@ -66,10 +71,4 @@ def _prepare_demo(folder: Path, url: str) -> list[str]:
         logins = fill_demo(installation)
     finally:
         installation.database.close()
-    return [
-        f"La demostración está en {url}",
-        *(
-            f"  {ROLE_LABELS[role]:<14} usuario: {handle:<12} contraseña: {password}"
-            for handle, role, password in logins
-        ),
-    ]
+    return [f"La demostración está en {url}", *map(str, logins)]

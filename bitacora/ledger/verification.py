@@ -224,6 +224,7 @@ def _head_ends(log: Log, chain: Chain) -> bool:
         head.is_well_formed()
         and last is not None
         and (head.origin, head.size) == (chain.origin, chain.folio)
-        and (head.last_hash, head.clock) == (chain.hashes[chain.folio], last.recorded_at.timestamp())
+        and (head.last_hash, head.clock)
+        == (chain.hashes[chain.folio], last.recorded_at.timestamp())
         and Frontier.from_bytes(head.size, head.frontier).root() == chain.root()
     )

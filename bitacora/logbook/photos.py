@@ -1,7 +1,6 @@
 """Photos redrawn upright and small, for pages and documents. The original is never changed."""
 
 from io import BytesIO
-from pathlib import PurePosixPath
 from threading import Semaphore
 
 MAX_PIXELS = 52_000_000

@@ -15,9 +15,9 @@ from bitacora.ledger.verification import verify_log
 from bitacora.logbook.errors import Refused
 from bitacora.logbook.kinds import SIGNS
 from bitacora.logbook.reader import Reader
-from bitacora.logbook.schema import waiting
 from bitacora.logbook.records import Record
 from bitacora.logbook.roles import SUPERVISORS, Actor
+from bitacora.logbook.schema import waiting
 from bitacora.logbook.writer import Writer
 
 MAX_SIGNED_AT_ONCE = 500
@@ -90,6 +90,10 @@ def replace_station_key(writer: Writer, actor: Actor, *, old_is_lost: bool) -> V
 
 def unsigned_days(reader: Reader, *, most: int = 2000) -> dict[date, int]:
     """How many entries of each day await a signature, among the oldest that do."""
-    awaits = (waiting.c.station == reader.number, waiting.c.relation == SIGNS, waiting.c.topic == "")
+    awaits = (
+        waiting.c.station == reader.number,
+        waiting.c.relation == SIGNS,
+        waiting.c.topic == "",
+    )
     query = select(waiting.c.at).where(*awaits).order_by(waiting.c.at).limit(most)
     return Counter(reader.local(at).date() for at in reader.transaction.execute(query).scalars())

@@ -46,3 +46,12 @@ def file_size(size: int) -> str:
 def listed(items: Iterable[str], conjunction: str = "y") -> str:
     *most, last = list(items) or [""]
     return f"{', '.join(most)} {conjunction} {last}" if most else last
+
+
+def month(day: date) -> str:
+    return f"{MONTHS[day.month - 1]} de {day.year}"
+
+
+def per_cent(share: float | None) -> str:
+    """Rounded down, so that nothing short of the whole reads as 100."""
+    return "Sin dato" if share is None else f"{int(share * 10 + 1e-9) / 10:.1f} %"

@@ -93,7 +93,11 @@ def _admit() -> ResponseReturnValue | None:
             return ask_for_password(owner, refusal.objections)
     if visit is None:
         wanted = request.script_root + request.full_path.rstrip("?")
-        comes_back = request.method == "GET" and request.path != "/" and not request.headers.get("HX-Request")
+        comes_back = (
+            request.method == "GET"
+            and request.path != "/"
+            and not request.headers.get("HX-Request")
+        )
         return go_to(url_for("login.enter", next=wanted if comes_back else None))
     g.visit = visit
     if visit.account.must_change_password and request.endpoint not in _WITH_A_PROVISIONAL_PASSWORD:
@@ -120,7 +124,9 @@ def _visit_of_the_owner(owner: str) -> Visit:
     try:
         account = authenticate(installation(), handle, password, address=request.remote_addr)
     except Refused as refusal:
-        raise Refused.because(Objection(None, each.message) for each in refusal.objections) from None
+        raise Refused.because(
+            Objection(None, each.message) for each in refusal.objections
+        ) from None
     for membership in account.active_memberships:
         if str(membership.station) == station:
             log_in(account)

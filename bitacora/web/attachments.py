@@ -1,7 +1,6 @@
 """An entry's files and autographs. An uploaded file is only ever a download or a redrawn photo."""
 
 from io import BytesIO
-from pathlib import PurePosixPath
 
 from flask import Blueprint, Response, abort, send_file
 

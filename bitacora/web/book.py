@@ -34,9 +34,13 @@ def index() -> Response:
         if wanted := request.args.get("folio", "").strip():
             entry = reader.entry(wanted)
             if entry is None:
-                raise Refused(f"No hay un folio {quoted(wanted)}; el último es {reader.log.head.size}.")
+                raise Refused(
+                    f"No hay un folio {quoted(wanted)}; el último es {reader.log.head.size}."
+                )
             return go_to(url_for("book.entry", folio=entry.folio))
-        found = browsing.page(reader, _selection(filters), after=_folio("after"), before=_folio("before"))
+        found = browsing.page(
+            reader, _selection(filters), after=_folio("after"), before=_folio("before")
+        )
     except Refused as refusal:
         problem = refusal.objections[0].message
     html = render_template(
@@ -56,7 +60,9 @@ def entry(folio: int) -> str:
     reader, record = visit.reader, record_or_404(folio)
     (dossier,) = dossiers(reader, [record])
     shown_apart = (CORRECTS, SIGNS, AUTOGRAPHS)
-    later = (each for how, linked in dossier.linked.items() if how not in shown_apart for each in linked)
+    later = (
+        each for how, linked in dossier.linked.items() if how not in shown_apart for each in linked
+    )
     return render_template(
         "book/entry.html",
         dossier=dossier,
@@ -92,7 +98,11 @@ def _selection(filters: dict[str, str]) -> Selection:
         return parse_day(filters[key]) if key in filters else None
 
     reader = visit.reader
-    for key, known in (("state", STATES), ("kind", reader.catalog.kinds), ("author", reader.people)):
+    for key, known in (
+        ("state", STATES),
+        ("kind", reader.catalog.kinds),
+        ("author", reader.people),
+    ):
         if key in filters and filters[key] not in known:
             raise Refused(f"No se puede filtrar por {quoted(filters[key])}.")
     since, until = day("from"), day("to")

@@ -54,4 +54,6 @@ def forgotten() -> Response:
 
 
 def show_recovery_code(handle: str, code: str) -> Response:
-    return instead_of_the_page(render_template("login/recovery_code.html", handle=handle, code=code))
+    return instead_of_the_page(
+        render_template("login/recovery_code.html", handle=handle, code=code)
+    )

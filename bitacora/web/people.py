@@ -75,7 +75,9 @@ def edit(handle: str) -> Response:
         with form.catching():
             role = None if form.text("role") == _DEACTIVATED else form.text("role")
             with visit.writing() as writer:
-                change_person(writer, visit.actor, handle, full_name=form.text("full_name"), role=role)
+                change_person(
+                    writer, visit.actor, handle, full_name=form.text("full_name"), role=role
+                )
             is_self = handle == visit.actor.author
             return done(url_for("home.index" if is_self else "people.index"), "Datos guardados.")
     return form.plain_page(person.name, f"Usuario: {person.handle}", back=_back())

@@ -2,12 +2,10 @@
 
 from dataclasses import replace
 
-from flask import Blueprint, Response, render_template, url_for
+from flask import Blueprint, Response, url_for
 
-from bitacora.ledger.checkpoint import Checkpoint
 from bitacora.logbook.kinds import NOTES
-from bitacora.logbook.rebuilding import verify
-from bitacora.logbook.roles import ADMINS, EVERYONE
+from bitacora.logbook.roles import ADMINS
 from bitacora.logbook.stations import TIMEZONE, change_station, station_fields
 from bitacora.web.access import allow
 from bitacora.web.forms import Form

@@ -45,7 +45,9 @@ def iso(moment, pca):
 
 def mexican_excel(moment, pca):
     half = "a. m." if moment.hour < 12 else "p. m."
-    return f"{moment:%d/%m/%Y;%I:%M:%S} {half};{pca:.2f}\r\n".replace(f"{pca:.2f}", f"{pca:.2f}".replace(".", ","))
+    return f"{moment:%d/%m/%Y;%I:%M:%S} {half};{pca:.2f}\r\n".replace(
+        f"{pca:.2f}", f"{pca:.2f}".replace(".", ",")
+    )
 
 
 FILES = {

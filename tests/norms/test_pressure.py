@@ -114,7 +114,9 @@ def stations(draw):
             noise = random.choice([[0], [-1, 0, 1], [-20, 0, 20], [-21, 0, 10], [-150, 0, 150]])
             for _ in range(random.choice([1, 2, 5, 6, 11, 12, 13, 40, 90])):
                 rows.append((time, None if level is None else (level + random.choice(noise)) / 100))
-                time += step + (random.choice([-1, 1, step - 1, step]) if random.random() < 0.03 else 0)
+                time += step + (
+                    random.choice([-1, 1, step - 1, step]) if random.random() < 0.03 else 0
+                )
         files.append(file_of(rows, step))
     random.shuffle(files)
     return files
@@ -146,7 +148,9 @@ def test_revising_around_each_import_and_voiding_equals_starting_afresh(files):
 @given(stations(), st.randoms(use_true_random=True))
 def test_a_series_cut_into_files_in_any_order_has_the_findings_of_the_whole(files, random):
     whole = files[0]
-    cuts = sorted({whole.start, whole.end, *(random.randrange(whole.start, whole.end) for _ in "abc")})
+    cuts = sorted(
+        {whole.start, whole.end, *(random.randrange(whole.start, whole.end) for _ in "abc")}
+    )
     parts = []
     for start, end in pairwise(cuts):
         inside = (whole.times >= start) & (whole.times < end)

@@ -8,7 +8,9 @@ from bitacora.norms.nom004.pressure_spans import (
     explain,
 )
 
-spans = st.builds(lambda start, length: Span(start, start + length), st.integers(0, 30), st.integers(1, 15))
+spans = st.builds(
+    lambda start, length: Span(start, start + length), st.integers(0, 30), st.integers(1, 15)
+)
 
 
 def seconds(*spans):

@@ -14,7 +14,9 @@ from bitacora.readers.errors import Unreadable
 from bitacora.readers.numbers import read_decimals
 from bitacora.readers.tables import read_grids, read_table
 
-PEOPLE = "Lista del personal\n\nNombre;Función;Sueldo\nAna Muñoz;Técnica;1,5\n;;\nJosé;;2\nTotal;;3,5\n"
+PEOPLE = (
+    "Lista del personal\n\nNombre;Función;Sueldo\nAna Muñoz;Técnica;1,5\n;;\nJosé;;2\nTotal;;3,5\n"
+)
 
 
 def zipped(files, method=zipfile.ZIP_DEFLATED):
@@ -43,7 +45,8 @@ def check_people(table):
 
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
 @pytest.mark.parametrize(
-    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252", "cp850", "mac_roman"]
+    "encoding",
+    ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252", "cp850", "mac_roman"],
 )
 def test_a_table_reads_the_same_in_any_usual_encoding(encoding, line_end):
     check_people(read_table(PEOPLE.replace("\n", line_end).encode(encoding)))
@@ -84,7 +87,11 @@ def test_cells_and_lines_agree_with_the_csv_module(rows):
 
 def test_a_stray_quote_spoils_no_other_row():
     table = read_table(b'pieza,medida\n"codo,2\nniple,3" largo\ntapa,4\n')
-    assert [row.cells for row in table.rows] == [("codo", "2"), ("niple", '3" largo'), ("tapa", "4")]
+    assert [row.cells for row in table.rows] == [
+        ("codo", "2"),
+        ("niple", '3" largo'),
+        ("tapa", "4"),
+    ]
 
 
 @pytest.mark.parametrize(
@@ -95,7 +102,10 @@ def test_a_stray_quote_spoils_no_other_row():
         (["998", "1,234"], ["998", "1234"]),
         (["1,234", "0,125"], ["1.234", "0.125"]),
         (["1,234", "2,345"], [None, None]),
-        (["−2", "(3)", "4-", "+.5", "1 234,5", "1.5e-2"], ["-2", "-3", "-4", ".5", "1234.5", ".015"]),
+        (
+            ["−2", "(3)", "4-", "+.5", "1 234,5", "1.5e-2"],
+            ["-2", "-3", "-4", ".5", "1234.5", ".015"],
+        ),
         (["", "NaN", "1.2.3", "12 abc", "--", "."], [None] * 6),
     ],
 )
@@ -104,8 +114,13 @@ def test_a_column_tells_what_its_commas_and_points_mean(cells, expected):
 
 
 def test_a_zip_lists_its_files_without_litter():
-    content = zipped({"b.csv": "2", "m/": "", "m/a.csv": "1", "__MACOSX/._b.csv": "", "Thumbs.db": ""})
-    assert [(m.name, m.content) for m in files_in_zip(content)] == [("b.csv", b"2"), ("m/a.csv", b"1")]
+    content = zipped(
+        {"b.csv": "2", "m/": "", "m/a.csv": "1", "__MACOSX/._b.csv": "", "Thumbs.db": ""}
+    )
+    assert [(m.name, m.content) for m in files_in_zip(content)] == [
+        ("b.csv", b"2"),
+        ("m/a.csv", b"1"),
+    ]
     assert is_archive(content)
     assert not is_archive(saved(openpyxl.Workbook()))
 

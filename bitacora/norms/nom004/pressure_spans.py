@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 HOUR_S = 3_600
+DAY_S = 24 * HOUR_S
 SETTLING_S = HOUR_S
 UNENDED_UNLOADING_S = 4 * HOUR_S
 

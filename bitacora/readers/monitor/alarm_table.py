@@ -136,6 +136,8 @@ def _holds_states(table: TimedTable, index: int) -> bool:
 def _has_steady_step(table: TimedTable, when: When) -> bool:
     index = when.date if when.clock is None else when.clock
     steps = np.diff(stamps_of([cells[index] for cells in table.survey[:100]]).clock)
+    # Across midnight, the clock's step is still the short way round.
+    steps = (steps + 43_200) % 86_400 - 43_200
     counts = Counter(np.round(steps[steps != 0] / 5).tolist())
     return bool(counts) and max(counts.values()) > max(2, counts.total() * 0.6)
 
@@ -175,6 +177,7 @@ def _read(table: TimedTable, layout: _Layout, zone: ZoneInfo, mapping: Mapping) 
     paired, clears = pair_events(events, zone, remarks)
     found = in_order([*alarms, *paired])
     return MonitorExport(
+        is_alarm_log=True,
         alarms=found,
         clears=clears,
         until=max([*times, *(alarm.end or 0 for alarm in found)]),

@@ -99,6 +99,8 @@ def read_packed_replies(replies: bytes, *, zone: ZoneInfo) -> MonitorExport:
         raise Unreadable("La consola no reconoció la consulta, o no envió ninguna respuesta.")
     alarms, clears = pair_events(merged_histories(histories), zone, remarks, from_console=True)
     return MonitorExport(
+        is_alarm_log=bool(histories),
+        from_console=True,
         alarms=alarms,
         clears=clears,
         deliveries=tuple(

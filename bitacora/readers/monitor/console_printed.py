@@ -74,6 +74,8 @@ def read_printed_reports(text: bytes, zone: ZoneInfo, mapping: Mapping) -> Monit
         histories.append([_event(*pair) for pair in timed(history[:: 1 if oldest_first else -1])])
     alarms, clears = pair_events(merged_histories(histories), zone, remarks, from_console=True)
     return MonitorExport(
+        is_alarm_log=bool(histories),
+        from_console=True,
         alarms=alarms,
         clears=clears,
         deliveries=_deliveries(timed(reports.levels[::-1]), remarks),

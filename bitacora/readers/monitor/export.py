@@ -84,6 +84,8 @@ class MonitorExport:
     alarms: tuple[Alarm, ...] = ()
     clears: tuple[Clear, ...] = ()
     deliveries: tuple[Delivery, ...] = ()
+    is_alarm_log: bool = False  # even one with no alarm in it
+    from_console: bool = False
     until: int = 0  # as far as the data goes, and so an alarm that was never cleared
     warnings: tuple[str, ...] = ()
     format: str = ""  # in Spanish, for the preview

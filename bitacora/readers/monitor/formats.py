@@ -110,6 +110,7 @@ def _read_sheets(grids: list[Grid], zone: ZoneInfo, mapping: Mapping) -> Monitor
     return replace(
         exports[0],
         series=_joined_series(read),
+        is_alarm_log=any(export.is_alarm_log for export in exports),
         alarms=in_order(alarm for export in exports for alarm in export.alarms),
         clears=tuple(clear for export in exports for clear in export.clears),
         until=max(export.until for export in exports),

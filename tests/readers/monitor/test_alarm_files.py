@@ -6,7 +6,10 @@ from bitacora.readers.monitor import Delivery, read_packed_replies
 from bitacora.readers.monitor.console_packed import checksum
 from tests.readers.monitor.reading import CENTRE, TIJUANA, alarms, at, read, refusal
 
-TWO_ALARMS = [("03-14 23:00", "03-15 00:30", "Presión alta"), ("03-15 08:00", None, "Falla, procesador")]
+TWO_ALARMS = [
+    ("03-14 23:00", "03-15 00:30", "Presión alta"),
+    ("03-15 08:00", None, "Falla, procesador"),
+]
 EVENTS = [
     "14/03/2026 23:00;Presión alta;{0}",
     "14/03/2026 23:02;Presión alta;Reconocida",
@@ -38,7 +41,9 @@ def test_an_alarm_log_reads_the_same_in_every_layout(content):
 
 def test_a_clear_in_a_later_file_has_the_key_of_its_raise():
     lines = [line.format("Activa", "Normal") for line in ["Fecha;Alarma;Estado", *EVENTS]]
-    early, late, whole = (read("\n".join([lines[0], *part])) for part in (lines[1:2], lines[3:], lines[1:]))
+    early, late, whole = (
+        read("\n".join([lines[0], *part])) for part in (lines[1:2], lines[3:], lines[1:])
+    )
     (clear,) = late.clears
     assert (clear.key, clear.at) == (early.alarms[0].key, at("2026-03-15 00:30"))
     assert early.alarms[0].identity == whole.alarms[0].identity != whole.alarms[1].identity
@@ -55,7 +60,9 @@ def test_one_tanks_clear_does_not_end_anothers_alarm():
 
 @pytest.mark.parametrize("end", ["2026-03-13 01:00", "2026-03-44 01:00"])
 def test_an_impossible_end_is_reported_by_its_line(end):
-    export = read(f"Inicio,Fin,Alarma\n2026-03-14 01:00,{end},A\n2026-03-14 03:00,2026-03-14 04:00,B")
+    export = read(
+        f"Inicio,Fin,Alarma\n2026-03-14 01:00,{end},A\n2026-03-14 03:00,2026-03-14 04:00,B"
+    )
     assert alarms(export) == [("03-14 03:00", "03-14 04:00", "B")]
     assert export.warnings[0].startswith("Línea 2")
 
@@ -75,7 +82,10 @@ def test_wincc_rows_pair_in_the_files_order_and_their_serial_settles_the_date():
         '46083583333,3333;2;2;7;"03/02/2026 14:00:00";"Presión alta"\n'
         '"$RT_COUNT$";6;;;;\n'
     )
-    assert [row[:2] for row in alarms(export)] == [("03-02 12:00",) * 2, ("03-02 13:00", "03-02 14:00")]
+    assert [row[:2] for row in alarms(export)] == [
+        ("03-02 12:00",) * 2,
+        ("03-02 13:00", "03-02 14:00"),
+    ]
     assert export.warnings == ()
 
 
@@ -138,7 +148,9 @@ def test_a_bad_reply_is_refused(content, cause):
 
 
 def test_a_poll_may_find_nothing():
-    assert read_packed_replies(reply("i11100") + reply("i10100", "000000"), zone=CENTRE).alarms == ()
+    assert (
+        read_packed_replies(reply("i11100") + reply("i10100", "000000"), zone=CENTRE).alarms == ()
+    )
 
 
 def test_active_and_cleared_reports_skip_the_stations_header():

@@ -81,15 +81,23 @@ def test_every_unit_gives_the_limit_exactly(unit, two_pca):
     assert pressures(read(f"Fecha,Presión [Pa]{row}", unit=unit)) == {"": [2]}
 
 
-@pytest.mark.parametrize("bad", ["", "NaN", "ERR", "#N/A", "---", "-9999", "50.01", "inf", "1e999", "3 ERR"])
+@pytest.mark.parametrize(
+    "bad", ["", "NaN", "ERR", "#N/A", "---", "-9999", "50.01", "inf", "1e999", "3 ERR"]
+)
 def test_an_error_value_is_no_reading_but_its_time_is_covered(bad):
     export = read(table("Fecha,pca", "{t},{v}", [bad, 1, -50, bad]))
     (series,) = export.series
-    assert (series.times.tolist(), series.start, series.end) == (TIMES[1:3], TIMES[0], TIMES[3] + 300)
+    assert (series.times.tolist(), series.start, series.end) == (
+        TIMES[1:3],
+        TIMES[0],
+        TIMES[3] + 300,
+    )
     assert [warning.split(":")[0] for warning in export.warnings] == ["Línea 2", "Línea 5"]
 
 
-@pytest.mark.parametrize("stamp", ["ayer", "2026-02-30 00:00:00", "2026-03-02 25:00:00", "2026-03-0"])
+@pytest.mark.parametrize(
+    "stamp", ["ayer", "2026-02-30 00:00:00", "2026-03-02 25:00:00", "2026-03-0"]
+)
 @pytest.mark.parametrize("place", [0, 2, 4])
 def test_a_row_with_no_time_is_reported_by_its_line(stamp, place):
     export = read("\n".join([HEADER, *ROWS[:place], f"{stamp},1", *ROWS[place:]]))
@@ -163,7 +171,9 @@ def test_an_offset_in_the_time_columns_name_overrides_the_zone():
 @pytest.mark.parametrize("step", [300, 3600])
 def test_tijuanas_repeated_hour_is_two_hours(arrange, step):
     times = list(range(at("2026-11-01T00:00-07:00"), at("2026-11-01T04:00-08:00"), step))
-    rows = [f"{datetime.fromtimestamp(t, TIJUANA):%Y-%m-%d %H:%M},{n + 10}" for n, t in enumerate(times)]
+    rows = [
+        f"{datetime.fromtimestamp(t, TIJUANA):%Y-%m-%d %H:%M},{n + 10}" for n, t in enumerate(times)
+    ]
     export = read("\n".join(["Fecha,Pa", *arrange(rows)]), TIJUANA)
     assert (export.series[0].times.tolist(), export.warnings) == (times, ())
     assert pressures(export)[""] == sorted(pressures(export)[""])
@@ -235,7 +245,9 @@ def test_sheets_that_follow_on_are_one_sensor_and_those_that_overlap_are_two():
     assert pressures(read(workbook(T1=rows, T2=rows))) == {"tanque 1": VALUES, "tanque 2": VALUES}
 
 
-@given(st.lists(st.integers(-50_000_000, 50_000_000), min_size=4, max_size=4), st.sampled_from(".,"))
+@given(
+    st.lists(st.integers(-50_000_000, 50_000_000), min_size=4, max_size=4), st.sampled_from(".,")
+)
 def test_any_pressure_to_a_millionth_is_read_exactly(micros, mark):
     cells = [f"{micro / 1e6:.6f}".replace(".", mark) for micro in micros]
     assert read(table("Fecha;pca", "{t};{v}", cells)).series[0].micro_pca.tolist() == micros

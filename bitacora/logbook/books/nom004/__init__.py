@@ -8,6 +8,8 @@ from bitacora.logbook.books.nom004 import (
     operation,
     station,
 )
+from bitacora.logbook.books.nom004.monitor import kinds as monitor
+from bitacora.logbook.books.nom004.monitor.projection import MONITOR
 from bitacora.logbook.kinds import Book
 
 NOM004 = Book(
@@ -22,11 +24,15 @@ NOM004 = Book(
         laboratory.TEST_REPORT,
         laboratory.MODIFICATION,
         carried_over.CARRIED_OVER,
+        monitor.IMPORT,
+        monitor.ALARM,
+        monitor.EXPLANATION,
+        monitor.ALARM_CLASS,
     ),
     obligations=(
         maintenance.obligations,
         backups.obligations,
         laboratory.obligations,
     ),
-    projections=(),
+    projections=(MONITOR,),
 )

@@ -3,17 +3,22 @@
 from collections.abc import Iterator
 from datetime import date
 
+from sqlalchemy import select
+
+from bitacora.logbook.books.nom004.monitor.schema import days
 from bitacora.logbook.books.nom004.station import srv_started
 from bitacora.logbook.deadlines import Deadline
 from bitacora.logbook.fields import Choices, Text
 from bitacora.logbook.kinds import Kind, Shortcut
-from bitacora.logbook.reader import Reader
+from bitacora.logbook.reader import Mark, Reader
 from bitacora.logbook.roles import STAFF
-from bitacora.logbook.times import day_end
+from bitacora.logbook.times import day_end, day_start
 from bitacora.norms.nom004.deadlines import backup_due
 
 MONITOR_DATA = {"alarms": "Historial de alarmas", "pressure": "Registros de presión"}
 _SECTIONS = {"alarms": "8.5", "pressure": "8.5.3"}
+# A tank console's alarm log is a backup only where the station says that it is the SRV's alarm.
+CONSOLE_ALARMS = "backup.alarms.console"
 
 
 def backup_topic(what: str) -> str:
@@ -22,7 +27,7 @@ def backup_topic(what: str) -> str:
 
 def obligations(reader: Reader, as_of: date) -> Iterator[Deadline]:
     for what, label in MONITOR_DATA.items():
-        last = reader.latest(backup_topic(what), until=day_end(as_of, reader.zone))
+        last = (_last_of_alarms if what == "alarms" else last_of_pressure)(reader, as_of)
         yield Deadline(
             key=backup_topic(what),
             label=label,
@@ -33,6 +38,35 @@ def obligations(reader: Reader, as_of: date) -> Iterator[Deadline]:
             group="Respaldo del monitor",
             shortcut="monitor-backup",
         )
+
+
+def _last_of_alarms(reader: Reader, as_of: date) -> Mark | None:
+    topics = [backup_topic("alarms")]
+    if reader.station.data.get("console_is_alarm_system"):
+        topics.append(CONSOLE_ALARMS)
+    marks = (reader.latest(topic, until=day_end(as_of, reader.zone)) for topic in topics)
+    return max(filter(None, marks), default=None)
+
+
+def last_of_pressure(reader: Reader, as_of: date) -> Mark | None:
+    """Imported readings count as far as they run on from the last backup with no day missing."""
+    until = day_end(as_of, reader.zone)
+    last = reader.latest(backup_topic("pressure"), until=until)
+    reached = (last.at.date() if last else srv_started(reader)).toordinal()
+    runs = reader.transaction.execute(
+        select(days)
+        .where(days.c.station == reader.number, days.c.last > reached, days.c.imported <= until)
+        .order_by(days.c.first, days.c.folio)
+    ).all()
+    for run in runs:
+        if run.first > reached + 1:
+            break
+        # A monitor whose clock runs ahead does not back up the future.
+        end = min(run.last, reader.local(run.imported).toordinal())
+        if end > reached:
+            reached = end
+            last = Mark(reader.local(day_start(date.fromordinal(end), reader.zone)), run.folio)
+    return last
 
 
 MONITOR_BACKUP = Kind(

@@ -12,7 +12,7 @@ from bitacora.logbook.records import Record
 from bitacora.logbook.roles import STAFF
 from bitacora.logbook.spanish import short_moment
 
-UNLOADING = "a"
+UNLOADING, SUSPENSION = "a", "g"
 CAUSES = {
     UNLOADING: "Descarga de autotanque",
     "b": "Prueba de hermeticidad",
@@ -20,7 +20,7 @@ CAUSES = {
     "d": "Cambio de tecnología del SRV, sus alarmas o su registrador",
     "e": "Pruebas operativas de dispensarios",
     "f": "Prueba periódica del SRV",
-    "g": "Suspensión del suministro",
+    SUSPENSION: "Suspensión del suministro",
     "h": "Otra causa",
 }
 PRODUCTS = {"regular": "Regular", "premium": "Premium", "diesel": "Diésel"}

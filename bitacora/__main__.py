@@ -1,0 +1,3 @@
+from bitacora.cli.main import main
+
+main(prog_name="bitacora")

@@ -1,0 +1,1 @@
+"""What leaves the station: the audit bundle, its documents, and its verification."""

@@ -1,0 +1,1 @@
+"""PDF/A documents, set with Typst from the templates in templates/pdf/."""

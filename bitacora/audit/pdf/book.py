@@ -1,0 +1,143 @@
+"""The period as a formal book, in as many volumes as keep each one small enough to open."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from itertools import groupby
+from pathlib import Path
+
+from bitacora.audit.pdf.document import Document, letterhead, table
+from bitacora.audit.pdf.entries import printed_entry
+from bitacora.audit.pdf.srv import srv_sections
+from bitacora.audit.period import Period, dossiers_in
+from bitacora.audit.wording import remarks_on
+from bitacora.ledger.entry import Data
+from bitacora.ledger.keys import VerifierKey
+from bitacora.logbook import spanish
+from bitacora.logbook.books.nom004.station import operation_meaning
+from bitacora.logbook.deadlines import STATUS_LABELS, deadlines
+from bitacora.logbook.reader import Reader
+
+# Typst needs memory in proportion to a document's text and pictures.
+VOLUME_CHARACTERS = 450_000
+VOLUME_IMAGE_BYTES = 25_000_000
+_ROW_CHARACTERS = 150
+
+
+class _Volume:
+    def __init__(self, reader: Reader, scratch: Path, number: int) -> None:
+        self.document = Document(reader, scratch)
+        self.number = number
+        self.entries: list[Data] = []
+        self.sections: list[Data] = []
+        self.characters = 0
+
+    @property
+    def is_full(self) -> bool:
+        return self.characters > VOLUME_CHARACTERS or self.document.image_bytes > VOLUME_IMAGE_BYTES
+
+
+def write_volumes(
+    reader: Reader, period: Period, scratch: Path, progress: Callable[[float], object]
+) -> Iterator[Path]:
+    """bitacora.pdf, then bitacora-2.pdf and so on, each as soon as it is set."""
+    summary, count = _summary(reader, period)
+    front = _front_matter(reader, period)
+    volume = _Volume(reader, scratch, 1)
+
+    def typeset(*, last: bool) -> Path:
+        by_station = groupby(volume.entries, lambda each: reader.station_at(each["folio"]).folio)
+        data = front | {
+            "volume": volume.number,
+            "last": last,
+            "summary": summary if volume.number == 1 else [],
+            "parts": [
+                {"station": letterhead(reader.station_at(folio)), "entries": list(entries)}
+                for folio, entries in by_station
+            ],
+            "sections": volume.sections,
+        }
+        name = "bitacora.pdf" if volume.number == 1 else f"bitacora-{volume.number}.pdf"
+        return volume.document.typeset("book.typ", data, scratch / name)
+
+    for done, dossier in enumerate(dossiers_in(reader, period)):
+        if volume.is_full:
+            yield typeset(last=False)
+            progress(done / count)
+            volume = _Volume(reader, scratch, volume.number + 1)
+        volume.entries.append(printed_entry(volume.document, dossier))
+        volume.characters += len(str(volume.entries[-1]))
+    keeps_srv = "import" in reader.kinds
+    for section in _in_pieces(srv_sections(reader, period) if keeps_srv else iter(())):
+        if volume.is_full:
+            yield typeset(last=False)
+            volume = _Volume(reader, scratch, volume.number + 1)
+        if "chart" in section:
+            name = f"chart-{len(volume.sections)}.svg"
+            section["chart"] = volume.document.image(name, section["chart"].encode())
+        volume.sections.append(section)
+        volume.characters += len(str(section)) + _ROW_CHARACTERS * len(section["rows"])
+    yield typeset(last=True)
+
+
+def _in_pieces(sections: Iterator[Data], most_rows: int = 300) -> Iterator[Data]:
+    for section in sections:
+        rows = section["rows"]
+        yield section | {"rows": rows[:most_rows]}
+        rest = {key: value for key, value in section.items() if key != "chart"}
+        for start in range(most_rows, len(rows), most_rows):
+            going_on = {"title": f"{section['title']} (continúa)", "note": ""}
+            yield rest | going_on | {"rows": rows[start : start + most_rows]}
+
+
+def _front_matter(reader: Reader, period: Period) -> Data:
+    changes = (each.data for each in reader.of_kind("key") if each.data["holder"] == "system")
+    key = [reader.stations[0].data, *changes][-1]["key"]
+    facts = {"Zona horaria": reader.zone.key}
+    if "operation" in reader.kinds:
+        facts["Inicio y término de operación"] = f"Se anotan: {operation_meaning(reader).lower()}"
+    facts["Huella de la llave"] = VerifierKey.parse(key).fingerprint if key else "Revocada"
+    return {
+        "period": str(period),
+        "books": [book.label for book in reader.books if book is not reader.catalog.common],
+        "facts": list(facts.items()),
+    }
+
+
+def _summary(reader: Reader, period: Period) -> tuple[list[Data], int]:
+    kinds: Counter[str] = Counter()
+    remarks: Counter[str] = Counter()
+    for dossier in dossiers_in(reader, period):
+        kinds[dossier.record.kind.label] += 1
+        remarks.update(remarks_on(dossier))
+    as_of = min(period.until, reader.today)
+    due = [
+        [
+            each.label,
+            each.section,
+            spanish.short_day(each.last.at.date()) if each.last else "Sin dato",
+            spanish.short_day(each.due),
+            STATUS_LABELS[each.status],
+        ]
+        for each in deadlines(reader, as_of)
+    ]
+    sections = [
+        table(
+            "Registros del periodo",
+            {"Tipo": 5, "Registros": 1},
+            [[label, f"{count:,}"] for label, count in kinds.most_common()],
+            empty="No hay registros en el periodo.",
+        ),
+        table(
+            "Registros con alguna marca",
+            {"Marca": 5, "Registros": 1},
+            [[label, f"{count:,}"] for label, count in remarks.most_common()],
+            note="Una captura tardía se escribió más de 24 horas después del hecho.",
+            empty="Ninguno.",
+        ),
+        table(
+            f"Plazos al {spanish.long_day(as_of)}",
+            {"Obligación": 4, "Numeral": 1, "Última vez": 1.5, "Vence": 1.5, "Estado": 1.3},
+            due,
+        ),
+    ]
+    return sections, kinds.total()

@@ -1,0 +1,105 @@
+"""One PDF in the making. People's text reaches Typst only as JSON, so it is never markup."""
+
+import json
+import re
+import shutil
+import subprocess
+import sys
+import unicodedata
+from functools import cache
+from io import BytesIO
+from pathlib import Path
+from tempfile import mkdtemp
+from typing import Any
+
+import segno
+from fontTools.ttLib import TTFont
+
+from bitacora.ledger.entry import Data
+from bitacora.logbook import spanish
+from bitacora.logbook.errors import Refused
+from bitacora.logbook.reader import Reader, Station
+from bitacora.resources import STATIC, TEMPLATES
+
+_FONTS = STATIC / "vendor" / "inter"
+# Typst keeps what it has set in memory for as long as its process lives.
+_TYPESET = (
+    "import sys, typst; typst.compile(sys.argv[1], output=sys.argv[2], font_paths=[sys.argv[3]],"
+    " ignore_system_fonts=True, pdf_standards=['a-2b'])"
+)
+_UNBROKEN = re.compile(r"[^\s]{70}")
+
+
+class Document:
+    def __init__(self, reader: Reader, scratch: Path) -> None:
+        self.reader = reader
+        self._folder = Path(mkdtemp(dir=scratch))
+        self.image_bytes = 0
+
+    def has(self, name: str) -> bool:
+        return (self._folder / name).exists()
+
+    def image(self, name: str, content: bytes) -> str:
+        """Returns the name by which the template finds it."""
+        self.image_bytes += (self._folder / name).write_bytes(content)
+        return name
+
+    def typeset(self, template: str, data: Data, target: Path) -> Path:
+        reader, seal = self.reader, BytesIO()
+        checkpoint = str(reader.log.head.checkpoint)
+        segno.make(checkpoint, error="l", encoding="utf-8").save(seal, "png", scale=4, border=2)
+        common = {
+            "station": letterhead(reader.station),
+            "printed": spanish.short_moment(reader.now),
+            "last_folio": reader.log.head.size,
+            "checkpoint": checkpoint,
+            "seal": self.image("seal.png", seal.getvalue()),
+        }
+        printable = _printable(common | data) | {"checkpoint": checkpoint}
+        (self._folder / "data.json").write_text(json.dumps(printable), encoding="utf-8")
+        for source in (TEMPLATES / "pdf").glob("*.typ"):
+            shutil.copyfile(source, self._folder / source.name)
+        command = [sys.executable, "-P", "-c", _TYPESET, self._folder / template, target, _FONTS]
+        finished = subprocess.run(command, capture_output=True, check=False)  # noqa: S603
+        shutil.rmtree(self._folder)
+        if finished.returncode:
+            cause = finished.stderr.decode(errors="replace").strip()[-600:]
+            raise Refused(f"No se pudo formar el PDF: {cause}")
+        return target
+
+
+def letterhead(station: Station) -> Data:
+    return {
+        "name": station.name,
+        "holder": station.legal_name,
+        "permit": station.permit,
+        "address": " ".join(station.address.split())[:400],
+    }
+
+
+def table(title: str, columns: dict[str, float], rows: list[list[str]], **more: Any) -> Data:
+    """A section of a document. `columns` has each heading's share of the width."""
+    shape = {"headings": list(columns), "widths": list(columns.values())}
+    return {"title": title, "note": "", "empty": "No hay.", "rows": rows} | shape | more
+
+
+@cache
+def _lacking() -> re.Pattern[str]:
+    """Whatever one of the fonts cannot draw, and whatever would be drawn as nothing."""
+    maps = [TTFont(path, lazy=True).getBestCmap().keys() for path in _FONTS.glob("*.ttf")]
+    letters = (chr(code) for code in sorted(set.intersection(*map(set, maps))))
+    drawn = "".join(each for each in letters if unicodedata.category(each)[0] != "C")
+    return re.compile(f"[^{re.escape(drawn)}\n]")
+
+
+def _printable(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _printable(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_printable(each) for each in value]
+    if not isinstance(value, str):
+        return value
+    text = unicodedata.normalize("NFC", value).replace("\r\n", "\n").replace("\t", "    ")
+    text = _lacking().sub(lambda found: f"[U+{ord(found[0]):04X}]", text)
+    # A word wider than the page would run off it.
+    return _UNBROKEN.sub(lambda found: "\n".join((found[0][:35], found[0][35:], "")), text)

@@ -1,0 +1,75 @@
+"""One entry as the printed book shows it."""
+
+from bitacora.audit.pdf.document import Document
+from bitacora.audit.wording import remarks_on
+from bitacora.ledger.entry import Data, Entry
+from bitacora.logbook import spanish
+from bitacora.logbook.autographs import Drawing
+from bitacora.logbook.dossiers import Amendment, Dossier, amendments, details
+from bitacora.logbook.photos import is_photo, thumbnail
+
+_PHOTO_SIDE = 900
+
+
+def printed_entry(document: Document, dossier: Dossier) -> Data:
+    reader, record, entry = document.reader, dossier.record, dossier.record.entry
+    facts = [
+        {"label": each.label, "text": f"«{each.text}»" if each.typed else each.text}
+        for each in details(reader, record)
+    ]
+    if closer := dossier.closed_by:
+        (end,) = reader.records([closer.folio])
+        ended = spanish.short_moment(reader.local(end.occurred_at))
+        facts.append({"label": "Terminó", "text": f"{ended} (folio {end.folio})"})
+    files = [file for each in (entry, *record.corrections) for file in each.files]
+    return {
+        "folio": record.folio,
+        "when": spanish.short_moment(reader.local(record.occurred_at)),
+        "title": record.title,
+        "section": record.kind.section,
+        "by_worker": record.kind.by_worker,
+        "author": reader.name_of(record.author),
+        "recorded": spanish.short_moment(reader.local(entry.recorded_at)),
+        "hash": entry.hash[:16],
+        "remarks": remarks_on(dossier),
+        "facts": facts,
+        "amendments": [_amendment(document, each, entry) for each in amendments(reader, record)],
+        "files": [f"«{file.name}» ({spanish.file_size(file.size)})" for file in files],
+        "photos": [name for file in files if (name := _photo(document, file.sha256))],
+        "autographs": [
+            {"name": autograph.name, "image": _strokes(document, autograph.sha256)}
+            for autograph, _ in dossier.autographs
+        ],
+        "signatures": [_by(document, each) for each in dossier.signatures],
+    }
+
+
+def _by(document: Document, entry: Entry) -> str:
+    reader = document.reader
+    when = spanish.short_moment(reader.local(entry.recorded_at))
+    return f"{reader.name_of(entry.author)}, {when} (folio {entry.folio})"
+
+
+def _amendment(document: Document, amendment: Amendment, seen_from: Entry) -> Data:
+    if seen_from.folio == amendment.correction.folio:
+        heading = f"{'Anula' if amendment.voids else 'Corrige'} el folio {amendment.target.folio}"
+    else:
+        verb = "Anulado" if amendment.voids else "Corregido"
+        heading = f"{verb} por {_by(document, amendment.correction)}. Motivo: «{amendment.reason}»"
+    changes = [[each.label, f"«{each.old}»", f"«{each.new}»"] for each in amendment.changes]
+    return {"heading": heading, "changes": changes}
+
+
+def _strokes(document: Document, digest: str) -> str:
+    name = f"{digest[:32]}.svg"
+    if not document.has(name):
+        document.image(name, Drawing.read(document.reader.log.file(digest)).to_svg().encode())
+    return name
+
+
+def _photo(document: Document, digest: str) -> str | None:
+    name, log = f"{digest[:32]}.jpg", document.reader.log
+    if document.has(name):
+        return name
+    redrawn = is_photo(log.beginning_of(digest)) and thumbnail(log.file(digest), _PHOTO_SIDE)
+    return document.image(name, redrawn) if redrawn else None

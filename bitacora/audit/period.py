@@ -1,0 +1,63 @@
+"""The days that an export is about, and the entries and files that belong to them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+
+from bitacora.ledger.entry import Entry
+from bitacora.logbook import spanish
+from bitacora.logbook.books.nom004.laboratory import PASSED
+from bitacora.logbook.browsing import Selection, batches_of, page
+from bitacora.logbook.dossiers import Dossier, dossiers
+from bitacora.logbook.errors import Refused
+from bitacora.logbook.kinds import AUTOGRAPHS
+from bitacora.logbook.reader import Reader
+from bitacora.logbook.times import day_end, day_start
+from bitacora.norms.nom004.pressure_spans import Span
+
+
+@dataclass(frozen=True)
+class Period:
+    since: date
+    until: date
+
+    @classmethod
+    def of(cls, reader: Reader, since: date | None, until: date | None) -> "Period":
+        """With no dates, from the earliest entry to today."""
+        if since and until and since > until:
+            raise Refused("La fecha inicial es posterior a la final.", field="from")
+        (first,) = page(reader, Selection(order="date", newest_first=False), size=1).records
+        until = until or max(reader.today, since or reader.today)
+        return cls(since or min(reader.local(first.occurred_at).date(), until), until)
+
+    def span(self, reader: Reader) -> Span:
+        return Span(day_start(self.since, reader.zone), day_end(self.until, reader.zone) + 1)
+
+    def selection(self, kind: str = "") -> Selection:
+        return Selection(kind=kind, since=self.since, until=self.until, newest_first=False)
+
+    def __str__(self) -> str:
+        return f"Del {spanish.long_day(self.since)} al {spanish.long_day(self.until)}"
+
+
+def dossiers_in(reader: Reader, period: Period, kind: str = "") -> Iterator[Dossier]:
+    for batch in batches_of(reader, period.selection(kind), size=500):
+        yield from dossiers(reader, batch)
+
+
+def entries_with_files(reader: Reader, period: Period) -> Iterator[Entry]:
+    """The period's entries and what amends them, the imports about it, and the report in force."""
+    span = period.span(reader)
+    for dossier in dossiers_in(reader, period):
+        yield dossier.record.entry
+        yield from dossier.record.corrections
+        yield from dossier.linked.get(AUTOGRAPHS, ())
+    for batch in batches_of(reader, Selection(kind="import", newest_first=False)):
+        for record in batch:
+            since, until = record.moment("since"), record.moment("until")
+            if since and until and since.timestamp() < span.end and until.timestamp() > span.start:
+                yield record.entry
+    for moment in (span.start, span.end - 1):
+        if passed := reader.latest(PASSED, until=moment):
+            (report,) = reader.records([passed.folio])
+            yield from (report.entry, *report.corrections)

@@ -1,0 +1,50 @@
+"""Files that are either whole or not there."""
+
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from errno import EACCES, EDQUOT, EISDIR, ENOENT, ENOSPC, ENOTDIR, EPERM, EROFS
+from pathlib import Path
+from typing import BinaryIO
+
+_CAUSES = {
+    ENOSPC: "el disco está lleno",
+    EDQUOT: "el disco está lleno",
+    ENOENT: "no existe el archivo o su carpeta",
+    ENOTDIR: "una parte de la ruta no es una carpeta",
+    EISDIR: "es una carpeta",
+    EACCES: "falta el permiso",
+    EPERM: "falta el permiso",
+    EROFS: "el disco es de solo lectura",
+}
+
+
+def cause_of(error: OSError) -> str:
+    """In Spanish, for the end of a sentence."""
+    return _CAUSES.get(error.errno or 0, error.strerror or str(error))
+
+
+@contextmanager
+def complete_or_absent(target: Path) -> Iterator[BinaryIO]:
+    """The file takes its name only once all of it is on the disk."""
+    if target.is_dir():
+        raise IsADirectoryError(EISDIR, "", str(target))
+    partial = target.with_name(f".{target.name[:80]}.{secrets.token_hex(4)}.parcial")
+    try:
+        with partial.open("xb+") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(target)
+    except OSError as error:
+        error.filename = str(target)
+        raise
+    finally:
+        if partial.exists():
+            partial.unlink()
+
+
+def pieces_of(path: Path) -> Iterator[bytes]:
+    with path.open("rb") as file:
+        yield from iter(lambda: file.read(1 << 20), b"")

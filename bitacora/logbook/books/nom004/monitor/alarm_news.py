@@ -1,0 +1,73 @@
+"""Records each of the monitor's alarms once, however many exports repeat it."""
+
+from dataclasses import dataclass, field, replace
+
+from sqlalchemy import select
+
+from bitacora.ledger.entry import Data, time_text
+from bitacora.logbook import spanish
+from bitacora.logbook.books.nom004.monitor import schema
+from bitacora.logbook.errors import quoted
+from bitacora.logbook.fields import storable
+from bitacora.logbook.reader import Reader
+from bitacora.logbook.records import Record
+from bitacora.logbook.roles import THE_PRODUCT
+from bitacora.logbook.writer import Writer
+from bitacora.readers.monitor.export import Alarm, Clear, MonitorExport
+
+_alarms = schema.alarms.c
+
+
+@dataclass
+class AlarmNews:
+    raised: list[Alarm] = field(default_factory=list)
+    # By the folio of the alarm that each one ends.
+    cleared: dict[int, Clear] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+
+def alarm_news(reader: Reader, export: MonitorExport) -> AlarmNews:
+    news = AlarmNews()
+    earliest = min((alarm.start for alarm in export.alarms), default=None)
+    query = select(schema.alarms).where(_alarms.station == reader.number)
+    rows = (
+        ()
+        if earliest is None
+        else reader.transaction.execute(query.where(_alarms.start >= earliest))
+    )
+    known = {(row.key, row.start): row for row in rows}
+    for identity, alarm in {(each.key, each.start): each for each in export.alarms}.items():
+        if identity not in known:
+            news.raised.append(alarm)
+        elif alarm.end is not None and known[identity].end is None:
+            news.cleared[known[identity].folio] = Clear(
+                key=alarm.key, at=alarm.end, text=alarm.text, from_console=alarm.from_console
+            )
+    for clear in sorted(export.clears, key=lambda each: each.at):
+        before = query.where(_alarms.key == clear.key, _alarms.start <= clear.at)
+        raised = reader.transaction.execute(before.order_by(_alarms.start.desc()).limit(1)).first()
+        if raised and raised.end is None and raised.folio not in news.cleared:
+            news.cleared[raised.folio] = replace(clear, text=raised.text)
+        elif not raised or raised.end != clear.at:
+            news.warnings.append(unraised(clear, spanish.short_moment(reader.local(clear.at))))
+    return news
+
+
+def unraised(clear: Clear, when: str) -> str:
+    return f"La alarma {quoted(clear.text)} se restableció el {when}, pero no consta cuándo empezó."
+
+
+def record_alarms(writer: Writer, news: AlarmNews, *, reported_by: Record) -> None:
+    def said(event: Alarm | Clear) -> Data:
+        source = {"from_console": True} if event.from_console else {}
+        return {"key": event.key, "text": storable(event.text), "import": reported_by.id} | source
+
+    for alarm in news.raised:
+        end = {} if alarm.end is None else {"ended_at": time_text(writer.local(alarm.end))}
+        writer.append(
+            "alarm", THE_PRODUCT, said(alarm) | end, occurred_at=writer.local(alarm.start)
+        )
+    for raised in writer.records(news.cleared):
+        clear = news.cleared[raised.folio]
+        data = said(clear) | {"closes": raised.id}
+        writer.append("alarm", THE_PRODUCT, data, occurred_at=writer.local(clear.at))

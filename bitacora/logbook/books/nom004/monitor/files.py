@@ -1,0 +1,78 @@
+"""Reads the files that a station brings, each as that layout was read the last time."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+
+from bitacora.ledger.entry import Blob, Data
+from bitacora.logbook.books.nom004.monitor.kinds import layout_topic
+from bitacora.logbook.errors import Refused
+from bitacora.logbook.fields import MAX_LINE
+from bitacora.logbook.reader import Reader
+from bitacora.readers.archive import files_in_zip, is_archive
+from bitacora.readers.errors import Unreadable
+from bitacora.readers.monitor import read_monitor_file
+from bitacora.readers.monitor.export import Mapping, MonitorExport
+
+MAPPING_KEYS = ("unit", "column", "date_order")
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A file, and either what it holds or why it could not be read."""
+
+    file: Blob
+    mapping: Mapping
+    result: MonitorExport | Unreadable
+    # What a person says that an unreadable file is a backup of. With nothing, it is refused.
+    kept_as: tuple[str, ...] = ()
+
+    @property
+    def export(self) -> MonitorExport | None:
+        return self.result if isinstance(self.result, MonitorExport) else None
+
+    @property
+    def indicated(self) -> Data:
+        given = {key: getattr(self.mapping, key) for key in MAPPING_KEYS}
+        return {key: str(value) for key, value in given.items() if value is not None}
+
+
+def unpacked(files: Iterable[Blob]) -> Iterator[Blob]:
+    """Each file, or what it holds where it is a ZIP."""
+    for file in files:
+        if not is_archive(file.content):
+            yield file
+            continue
+        try:
+            members = files_in_zip(file.content)
+            yield from (Blob(each.name[-MAX_LINE:], each.content) for each in members)
+        except Unreadable as error:
+            raise Refused(f"{file.name}: {error}", field="files") from None
+
+
+def read(reader: Reader, file: Blob, mapping: Mapping) -> Reading:
+    reading = _attempt(reader, file, mapping)
+    earlier = reader.latest(layout_topic(reading.result.layout)) if reading.result.layout else None
+    if earlier is None:
+        return reading
+    said = reader.records([earlier.folio])[0].data
+    if reading.export and "date_order" in said:
+        # Dates that settle their own order outrank what was said of another file's.
+        said = {key: value for key, value in said.items() if key != "date_order"}
+    recalled = {
+        key: said[key] for key in MAPPING_KEYS if key in said and key not in reading.indicated
+    }
+    if not recalled:
+        return reading
+    again = _attempt(reader, file, replace(mapping, **recalled))
+    if again.export is None:
+        return reading if reading.export else again
+    remark = f"Se leyó como se indicó en el folio {earlier.folio}: {', '.join(recalled.values())}."
+    return replace(again, result=replace(again.export, warnings=(remark, *again.export.warnings)))
+
+
+def _attempt(reader: Reader, file: Blob, mapping: Mapping) -> Reading:
+    try:
+        export = read_monitor_file(file.content, zone=reader.zone, mapping=mapping)
+    except Unreadable as error:
+        return Reading(file, mapping, error)
+    return Reading(file, mapping, export)

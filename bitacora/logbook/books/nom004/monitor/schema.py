@@ -1,0 +1,103 @@
+"""The monitor's projections. Times are seconds since the epoch."""
+
+from sqlalchemy import BigInteger, Boolean, Column, Index, Integer, LargeBinary, Table, Text
+
+from bitacora.ledger.schema import metadata, station_column
+
+# The time that one import covers for one sensor.
+coverage = Table(
+    "pressure_coverage",
+    metadata,
+    station_column(),
+    Column("folio", BigInteger, primary_key=True),
+    Column("sensor", Text, primary_key=True),
+    Column("step_s", BigInteger, nullable=False),
+    Column("start", BigInteger, nullable=False),
+    Column("end", BigInteger, nullable=False),
+    Index("pressure_coverage_by_start", "station", "sensor", "start"),
+    Index("pressure_coverage_by_end", "station", "sensor", "end"),
+)
+
+# One import's readings of one sensor on one UTC day, as little-endian 32-bit integers.
+readings = Table(
+    "pressure_readings",
+    metadata,
+    station_column(),
+    Column("sensor", Text, primary_key=True),
+    Column("day", Integer, primary_key=True),
+    Column("folio", BigInteger, primary_key=True),
+    Column("seconds", LargeBinary, nullable=False),
+    Column("micro_pca", LargeBinary, nullable=False),
+)
+
+# Unbroken runs of local days with readings, as ordinals, and when they were imported.
+days = Table(
+    "pressure_days",
+    metadata,
+    station_column(),
+    Column("folio", BigInteger, primary_key=True),
+    Column("first", Integer, primary_key=True),
+    Column("last", Integer, nullable=False),
+    Column("imported", BigInteger, nullable=False),
+    Index("pressure_days_by_last", "station", "last"),
+)
+
+# Only those of 8.5.1.c. The others follow from these, the alarms and the coverage.
+findings = Table(
+    "pressure_findings",
+    metadata,
+    station_column(),
+    Column("sensor", Text, primary_key=True),
+    Column("start", BigInteger, primary_key=True),
+    Column("rule", Text, primary_key=True),
+    Column("end", BigInteger, nullable=False),
+)
+
+alarms = Table(
+    "monitor_alarms",
+    metadata,
+    station_column(),
+    Column("key", Text, primary_key=True),
+    Column("start", BigInteger, primary_key=True),
+    Column("folio", BigInteger, nullable=False),
+    Column("end", BigInteger),
+    Column("text", Text, nullable=False),
+    Column("from_console", Boolean, nullable=False),
+)
+
+# Which imports report which alarm. An alarm stands while some import that is not void has it.
+alarm_reports = Table(
+    "monitor_alarm_reports",
+    metadata,
+    station_column(),
+    Column("key", Text, primary_key=True),
+    Column("start", BigInteger, primary_key=True),
+    Column("folio", BigInteger, primary_key=True),
+)
+
+deliveries = Table(
+    "monitor_deliveries",
+    metadata,
+    station_column(),
+    Column("start", BigInteger, primary_key=True),
+    Column("tank", Integer, primary_key=True),
+    Column("folio", BigInteger, primary_key=True),
+    Column("end", BigInteger, nullable=False),
+    Column("volume", BigInteger, nullable=False),
+    Column("unit", Text),
+)
+
+# The time that an entry accounts for. With no `end`, it is still going on.
+accounts = Table(
+    "accounted_time",
+    metadata,
+    station_column(),
+    Column("folio", BigInteger, primary_key=True),
+    Column("start", BigInteger, primary_key=True),
+    # Empty where it accounts for anything; otherwise the one rule that a supervisor explained.
+    Column("rule", Text, primary_key=True),
+    Column("end", BigInteger),
+    Column("cause", Text, nullable=False),
+    Column("linked", BigInteger),
+    Index("accounted_time_by_end", "station", "end"),
+)

@@ -1,0 +1,138 @@
+"""The station's whole pressure series, and its findings kept in step with each import."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import date
+from functools import partial
+
+import numpy as np
+from sqlalchemy import func, select
+
+from bitacora.ledger.entry import Data
+from bitacora.logbook.books.nom004.monitor import schema
+from bitacora.logbook.reader import Reader
+from bitacora.logbook.records import Record
+from bitacora.logbook.times import day_start
+from bitacora.norms.nom004.pressure_series import Integers
+from bitacora.norms.nom004.pressure_spans import DAY_S, Span
+from bitacora.norms.nom004.pressure_window import revise
+from bitacora.readers.monitor.export import Series
+
+_PACKED = np.dtype("<i4")
+_coverage, _readings, _findings = schema.coverage.c, schema.readings.c, schema.findings.c
+
+
+def sensors(reader: Reader) -> list[str]:
+    query = select(_coverage.sensor).where(_coverage.station == reader.number).distinct()
+    return sorted(reader.transaction.execute(query).scalars())
+
+
+def extent(reader: Reader, sensor: str) -> Span | None:
+    its = (_coverage.station == reader.number, _coverage.sensor == sensor)
+    # Two queries, because SQLite takes a minimum or a maximum from an index only one at a time.
+    start = reader.transaction.execute(select(func.min(_coverage.start)).where(*its)).scalar()
+    end = reader.transaction.execute(select(func.max(_coverage.end)).where(*its)).scalar()
+    return None if start is None or end is None else Span(start, end)
+
+
+def recordings(reader: Reader, sensor: str, span: Span) -> list[Series]:
+    """Each import that overlaps the span, oldest first, with the whole days that the span touches."""
+    chunks = reader.transaction.execute(
+        select(schema.readings)
+        .where(_readings.station == reader.number, _readings.sensor == sensor)
+        .where(_readings.day.between(span.start // DAY_S, span.end // DAY_S))
+        .order_by(_readings.day)
+    )
+    nothing = np.empty(0, np.int64)
+    times: dict[int, list[Integers]] = defaultdict(lambda: [nothing])
+    values: dict[int, list[Integers]] = defaultdict(lambda: [nothing])
+    for chunk in chunks:
+        times[chunk.folio].append(_unpacked(chunk.seconds) + chunk.day * DAY_S)
+        values[chunk.folio].append(_unpacked(chunk.micro_pca))
+    files = reader.transaction.execute(
+        select(schema.coverage)
+        .where(_coverage.station == reader.number, _coverage.sensor == sensor)
+        # "+ 0" keeps the search on the index by end, which is short for the latest days.
+        .where(_coverage.end > span.start, _coverage.start + 0 < span.end)
+    )
+    return [
+        Series(
+            sensor=sensor,
+            times=np.concatenate(times[file.folio]),
+            micro_pca=np.concatenate(values[file.folio]),
+            step_s=file.step_s,
+            start=file.start,
+            end=file.end,
+        )
+        for file in sorted(files, key=lambda file: file.folio)
+    ]
+
+
+def add(reader: Reader, record: Record, series: Sequence[Series]) -> None:
+    transaction, own = reader.transaction, {"station": reader.number, "folio": record.folio}
+    for each in series:
+        covers = {"step_s": each.step_s, "start": each.start, "end": each.end}
+        transaction.insert_later(schema.coverage, own | {"sensor": each.sensor} | covers)
+        for chunk in _chunks(each):
+            transaction.insert_later(schema.readings, own | chunk)
+        _revise_findings(reader, each)
+    imported = {"imported": int(record.occurred_at.timestamp())}
+    for first, last in _runs_of_days(reader, series):
+        transaction.insert_later(schema.days, own | imported | {"first": first, "last": last})
+
+
+def remove(reader: Reader, record: Record, series: Sequence[Series]) -> None:
+    for table in (schema.coverage, schema.readings, schema.days):
+        its = (table.c.station == reader.number, table.c.folio == record.folio)
+        reader.transaction.execute(table.delete().where(*its))
+    for each in series:
+        _revise_findings(reader, each)
+
+
+def _unpacked(packed: bytes) -> Integers:
+    return np.frombuffer(packed, _PACKED).astype(np.int64)
+
+
+def _chunks(series: Series) -> Iterator[Data]:
+    days, seconds = np.divmod(series.times, DAY_S)
+    present, firsts = np.unique(days, return_index=True)
+    for day, first, beyond in zip(present, firsts, [*firsts[1:], len(days)], strict=False):
+        yield {
+            "sensor": series.sensor,
+            "day": int(day),
+            "seconds": seconds[first:beyond].astype(_PACKED).tobytes(),
+            "micro_pca": series.micro_pca[first:beyond].astype(_PACKED).tobytes(),
+        }
+
+
+def _runs_of_days(reader: Reader, series: Sequence[Series]) -> list[tuple[int, int]]:
+    present: set[int] = set()
+    for each in series:
+        position = 0
+        while position < len(each.times):
+            day = reader.local(int(each.times[position])).date().toordinal()
+            present.add(day)
+            position = int(
+                each.times.searchsorted(day_start(date.fromordinal(day + 1), reader.zone))
+            )
+    firsts = sorted(day for day in present if day - 1 not in present)
+    lasts = sorted(day for day in present if day + 1 not in present)
+    return list(zip(firsts, lasts, strict=True))
+
+
+def _revise_findings(reader: Reader, series: Series) -> None:
+    sensor, changed = series.sensor, Span(series.start, series.end)
+    revision = revise(
+        partial(recordings, reader, sensor),
+        changed=changed,
+        stored=extent(reader, sensor) or changed,
+        sensor=sensor,
+    )
+    reader.transaction.execute(
+        schema.findings.delete()
+        .where(_findings.station == reader.number, _findings.sensor == sensor)
+        .where(_findings.start >= revision.window.start, _findings.start < revision.window.end)
+    )
+    for finding in revision.findings:
+        row = {"sensor": sensor, "rule": finding.rule, "start": finding.start, "end": finding.end}
+        reader.transaction.insert_later(schema.findings, {"station": reader.number} | row)

@@ -1,0 +1,52 @@
+#import "page.typ": *
+#import "entry.typ": entry-block
+#show: document-of.with("Bitácora de " + data.station.name)
+
+#v(32mm)
+#text(size: 36pt, weight: 600, fill: ink)[Bitácora]
+#v(-20pt)
+#text(size: 13pt, fill: muted, data.books.join("\n"))
+#v(10mm)
+#line(length: 30mm, stroke: 2pt + ink)
+#v(6mm)
+#text(size: 18pt, weight: 600, data.station.name)
+
+#text(size: 12pt, data.period)
+#if data.volume > 1 or not data.last { text(size: 12pt)[ · Tomo #data.volume] }
+#v(6mm)
+#grid(
+  columns: (48mm, 1fr), row-gutter: 8pt,
+  ..(("Titular", data.station.holder), ("Permiso", data.station.permit), ("Domicilio", data.station.address), ..data.facts)
+    .filter(pair => pair.last() != "")
+    .map(pair => (text(fill: muted, pair.first()), pair.last()))
+    .flatten(),
+)
+#v(1fr)
+#block(width: 100%, inset: 10pt, fill: rgb("#f3f5f9"), radius: 3pt)[
+  #text(weight: 600)[Cómo comprobar este documento]
+
+  Es la versión para leer de los registros que vienen en el mismo paquete. Abra verificar.html, de
+  preferencia su propia copia, y entréguele el ZIP. En esta bitácora nada se borra: una corrección
+  es un registro nuevo y aparece junto al que corrige. Lo que va entre «comillas» lo escribió una
+  persona. Un signo que la tipografía no tiene aparece con su código, como [U+1F600].
+
+  #text(size: 6.4pt, fill: muted, data.checkpoint)
+]
+
+#if data.summary.len() > 0 {
+  pagebreak()
+  [= Resumen del periodo]
+  for part in data.summary { section(part, level: 2) }
+}
+
+#for (index, part) in data.parts.enumerate() {
+  set page(header: letterhead(part.station))
+  if index == 0 { pagebreak(weak: true); [= Registros] }
+  for entry in part.entries { entry-block(entry) }
+}
+
+#for part in data.sections { section(part) }
+
+#if not data.last {
+  align(right, text(fill: muted)[Continúa en el tomo #(data.volume + 1).])
+}
