@@ -7,8 +7,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 from hashlib import file_digest
+from io import BufferedIOBase
 from pathlib import Path
-from typing import IO
+from typing import IO, cast
 from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 
 from bitacora.logbook.errors import Refused, quoted
@@ -73,7 +74,7 @@ class OpenedBag:
 
     def _digest(self, path: str) -> str:
         with self.open(path) as member:
-            return file_digest(member, "sha256").hexdigest()  # type: ignore[arg-type]
+            return file_digest(cast(BufferedIOBase, member), "sha256").hexdigest()
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""Verifies an audit bundle with nothing but the bundle. static/verifier/ does the same in a page."""
+"""Verifies an audit bundle by itself. static/verifier/ does the same in a page."""
 
 from pathlib import Path
 

@@ -44,7 +44,7 @@ class Sheets:
         self.book = Workbook(path, {"constant_memory": True, "tmpdir": path.parent})
         style = self.book.add_format
         self._heading = style(
-            {"bold": True, "bg_color": "#14264F", "font_color": "white", "text_wrap": True}
+            {"bold": True, "bg_color": "#0c2b23", "font_color": "white", "text_wrap": True}
         )
         self._text = style({"valign": "top", "text_wrap": True, "num_format": "@"})
         self._number = style({"valign": "top"})

@@ -50,6 +50,7 @@ def _reading_flags(command: _Command) -> _Command:
 @click.pass_obj
 def import_(
     invocation: Invocation,
+    /,
     paths: tuple[Path, ...],
     keep_unread: tuple[str, ...],
     as_json: bool,
@@ -111,13 +112,12 @@ def findings(invocation: Invocation, as_json: bool) -> None:
     if as_json:
         print_json(found)
         return
+    pending = sum(not each["explained"] for each in found)
     for each in found:
         folios = spanish.listed(map(str, each["explained_by"]))
         extent = "explicado" if each["explained"] else "explicado solo en parte"
         say(f"{_finding(each)}: {f'{extent} (folio {folios})' if folios else 'sin explicación'}")
-    say(
-        f"Hallazgos: {len(found):,}. Sin explicar: {sum(not each['explained'] for each in found):,}."
-    )
+    say(f"Hallazgos: {len(found):,}. Sin explicar: {pending:,}.")
 
 
 def report(imported: importing.Imported, as_json: bool) -> None:

@@ -46,7 +46,7 @@ def _counted(one: str, many: str, count: int) -> str:
 
 
 def speak_spanish() -> None:
-    """gettext would choose by locale and need compiled catalogues, so Click's hooks are replaced."""
+    """Replaces Click's hooks: gettext would go by the locale, and need compiled catalogues."""
     for name, module in list(sys.modules.items()):
         if name.startswith("click."):
             hooks = {"_": _translated, "ngettext": _counted}

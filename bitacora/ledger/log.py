@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
 from hashlib import sha256
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from sqlalchemy import LargeBinary, bindparam, cast, func, select
@@ -235,8 +235,9 @@ class Appender(Log):
         head = self.head
         last = self.transaction.execute(_LAST, {"station": self.station}).first()
         end = (0, NO_PREVIOUS, 0)
-        if last and leaf_hash(last[1] or b"") == head.last_hash:
-            end = (last[0], head.last_hash, int(parse_entry(last[1]).recorded_at.timestamp()))
+        folio, body = cast(tuple[int, bytes], last or (0, b""))
+        if body and leaf_hash(body) == head.last_hash:
+            end = (folio, head.last_hash, int(parse_entry(body).recorded_at.timestamp()))
         if not (
             head.is_well_formed()
             and (head.size, head.last_hash, head.clock) == end

@@ -120,6 +120,14 @@ def details(reader: Reader, record: Record) -> list[Detail]:
     return [detail for detail in worded if detail.text]
 
 
+def beyond_the_title(record: Record, found: list[Detail]) -> list[Detail]:
+    """Less the choices that its title already states."""
+    title = record.title.lower()
+    return [
+        each for each in found if each.typed or each.corrected or each.text.lower() not in title
+    ]
+
+
 def _detail(reader: Reader, field: Field, stored: object, *, corrected: bool) -> Detail:
     folios: tuple[int, ...] = ()
     if type(field) in (Reference, References) and isinstance(field, Reference):

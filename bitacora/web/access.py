@@ -132,6 +132,7 @@ def _visit_of_the_owner(owner: str) -> Visit:
             log_in(account)
             session["station"] = membership.station
             return Visit(account, membership)
+    raise Refused("Ese usuario ya no tiene acceso a esta estación.")
     abort(403)
 
 

@@ -28,6 +28,10 @@ FEATURES = (
     "people",
     "station",
     "account",
+    "exporting",
+    "monitor",
+    "importing",
+    "reconciling",
 )
 
 

@@ -34,7 +34,10 @@ PLACES = (
     Place("recording.choose", "Registrar", "plus", DAILY),
     Place("book.index", "Bitácora", "book-open", DAILY),
     Place("signing.index", "Firmar", "badge-check", DAILY),
+    Place("monitor.pressure", "Presión", "chart-line", SYSTEM, book="nom004"),
+    Place("reconciling.index", "Conciliación", "git-compare", SYSTEM, book="nom004"),
     Place("home.due", "Plazos", "calendar-clock", RECORDS),
+    Place("exporting.index", "Exportar", "package", RECORDS),
     Place("people.index", "Personal", "users", SETTINGS, hint="Altas, bajas y contraseñas"),
     Place("station.details", "Estación", "building-2", SETTINGS, hint="Nombre, permiso, titular"),
 )

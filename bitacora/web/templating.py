@@ -62,4 +62,7 @@ def install(app: Flask) -> None:
         duration=spanish.duration,
         file_size=spanish.file_size,
         listed=spanish.listed,
+        month=spanish.month,
+        per_cent=spanish.per_cent,
+        zip=zip,
     )

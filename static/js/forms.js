@@ -65,10 +65,14 @@ document.addEventListener("change", ({ target }) => {
     keepFiles(target, [...earlier, ...target.files]);
   }
   if (target.form) showWhatApplies(target.form);
+  if (target.matches("[data-resends]")) target.form.requestSubmit();
 });
 
 document.addEventListener("click", ({ target }) => {
   if (target.closest("[data-print]")) window.print();
+  if (target.closest("[data-check-all]")) {
+    target.closest("form").querySelectorAll("[type=checkbox]").forEach((each) => (each.checked = true));
+  }
 });
 
 document.addEventListener("htmx:beforeSwap", (event) => {

@@ -1,6 +1,6 @@
 // What every document shares: the letterhead, the seal, and tables.
 #let data = json("data.json")
-#let ink = rgb("#14264f")
+#let ink = rgb("#0c2b23")
 #let muted = rgb("#566072")
 #let line-colour = rgb("#cfd5df")
 #let rule = 0.5pt + line-colour

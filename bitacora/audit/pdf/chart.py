@@ -48,7 +48,7 @@ def pressure_chart(drawn: Envelope, span: Span, findings: list[Span], zone: Zone
         if low is not None and high is not None:
             line.append(f"{pen}{x(time)} {y(low)}V{y(high)}")
         pen = "M" if low is None else "L"
-    parts.append(f'<path d="{"".join(line)}" fill="none" stroke="#14264f" stroke-width=".8"/>')
+    parts.append(f'<path d="{"".join(line)}" fill="none" stroke="#0c2b23" stroke-width=".8"/>')
     parts.append(f'<path d="M{_LEFT} {_TOP}V{_BOTTOM}H{_RIGHT}" fill="none" stroke="#9aa3b2"/>')
     return (
         '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 1000 224" font-family="Inter" '

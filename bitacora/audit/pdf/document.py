@@ -59,7 +59,8 @@ class Document:
         (self._folder / "data.json").write_text(json.dumps(printable), encoding="utf-8")
         for source in (TEMPLATES / "pdf").glob("*.typ"):
             shutil.copyfile(source, self._folder / source.name)
-        command = [sys.executable, "-P", "-c", _TYPESET, self._folder / template, target, _FONTS]
+        paths = (self._folder / template, target, _FONTS)
+        command = [sys.executable, "-P", "-c", _TYPESET, *map(str, paths)]
         finished = subprocess.run(command, capture_output=True, check=False)  # noqa: S603
         shutil.rmtree(self._folder)
         if finished.returncode:

@@ -5,7 +5,7 @@ from bitacora.audit.wording import remarks_on
 from bitacora.ledger.entry import Data, Entry
 from bitacora.logbook import spanish
 from bitacora.logbook.autographs import Drawing
-from bitacora.logbook.dossiers import Amendment, Dossier, amendments, details
+from bitacora.logbook.dossiers import Amendment, Dossier, amendments, beyond_the_title, details
 from bitacora.logbook.photos import is_photo, thumbnail
 
 _PHOTO_SIDE = 900
@@ -15,7 +15,7 @@ def printed_entry(document: Document, dossier: Dossier) -> Data:
     reader, record, entry = document.reader, dossier.record, dossier.record.entry
     facts = [
         {"label": each.label, "text": f"«{each.text}»" if each.typed else each.text}
-        for each in details(reader, record)
+        for each in beyond_the_title(record, details(reader, record))
     ]
     if closer := dossier.closed_by:
         (end,) = reader.records([closer.folio])

@@ -22,7 +22,7 @@ _PIECE_S = 16 * DAY_S
 
 @dataclass(frozen=True)
 class Envelope:
-    """The lowest and the highest reading of each slice of time, so no peak is lost. None is a gap."""
+    """Each slice of time's lowest and highest reading, so no peak is lost. None is a gap."""
 
     times: list[int]
     lows: list[float | None]

@@ -73,7 +73,7 @@ def findings(reader: Reader, within: Span = ALWAYS) -> list[Event]:
             query.where(stored.end > within.start, stored.start < within.end)
         ),
         *persistent_findings(conditions),
-        *slow_recorder_findings(reader.transaction.execute(slow).all()),  # type: ignore[arg-type]
+        *slow_recorder_findings(reader.transaction.execute(slow).all()),
     ]
     found = [
         Event(rule=row.rule, span=Span(row.start, row.end), sensor=row.sensor)

@@ -97,7 +97,7 @@ def _alarms_until(reading: Reading) -> int:
 def _import(writer: Writer, actor: Actor, reading: Reading, data: Data, total: Imported) -> None:
     file, export = reading.file, reading.export
     files = (file, transcribe(export)) if export else (file,)
-    transcript = files[1].sha256 if export else ""
+    transcript = files[-1].sha256 if export else ""
     if earlier := writer.latest(content_topic(file.sha256, transcript)):
         total.warnings.append(f"{file.name}: Ya se había importado, en el folio {earlier.folio}.")
         return
@@ -117,7 +117,9 @@ def _import(writer: Writer, actor: Actor, reading: Reading, data: Data, total: I
 
 
 def _description(reader: Reader, export: MonitorExport, news: News) -> Data:
-    starts = [each.start for each in (*export.series, *export.alarms, *export.deliveries)]
+    starts = [
+        each.start for part in (export.series, export.alarms, export.deliveries) for each in part
+    ]
     held = {"alarms": export.is_alarm_log, "pressure": bool(export.series)}
     optional = {
         "since": time_text(reader.local(min(starts))) if starts else None,

@@ -36,7 +36,7 @@ def extent(reader: Reader, sensor: str) -> Span | None:
 
 
 def recordings(reader: Reader, sensor: str, span: Span) -> list[Series]:
-    """Each import that overlaps the span, oldest first, with the whole days that the span touches."""
+    """Each import that overlaps the span, oldest first, with the whole days that it touches."""
     chunks = reader.transaction.execute(
         select(schema.readings)
         .where(_readings.station == reader.number, _readings.sensor == sensor)

@@ -1,0 +1,101 @@
+"""Uploading the monitor's files: a preview first, and nothing recorded until it is confirmed."""
+
+from dataclasses import dataclass, replace
+from hashlib import sha256
+
+from flask import Blueprint, Response, flash, make_response, render_template, request, url_for
+
+from bitacora.ledger.entry import Blob
+from bitacora.logbook.books.nom004.backups import MONITOR_DATA
+from bitacora.logbook.books.nom004.monitor import files
+from bitacora.logbook.books.nom004.monitor.importing import News, import_files, news_in
+from bitacora.logbook.books.nom004.monitor.kinds import DATE_ORDERS
+from bitacora.logbook.errors import Refused
+from bitacora.logbook.recording import check_files
+from bitacora.logbook.roles import STAFF
+from bitacora.readers.errors import Unreadable
+from bitacora.readers.monitor.export import Mapping
+from bitacora.readers.monitor.units import UNITS
+from bitacora.web.access import allow
+from bitacora.web.forms import Form
+from bitacora.web.replies import by_htmx, done
+from bitacora.web.visit import visit
+
+pages = Blueprint("importing", __name__)
+
+_WARNINGS_SHOWN = 3
+
+
+@dataclass(frozen=True)
+class Preview:
+    reading: files.Reading
+    # Names its controls. Files with the same columns share it, so one answer serves them all.
+    group: str
+    news: News | None
+
+    @property
+    def extent(self) -> tuple[float, float] | None:
+        series = self.reading.export.series if self.reading.export else ()
+        values = [
+            int(edge) for each in series for edge in (each.micro_pca.min(), each.micro_pca.max())
+        ]
+        return (min(values) / 1e6, max(values) / 1e6) if values else None
+
+
+@pages.route("/monitor/import", methods=["GET", "POST"])
+@allow(STAFF)
+def upload() -> Response:
+    form, previews = Form(), []
+    if form.sent:
+        with form.catching():
+            previews = _previews(form)
+            if request.form.get("confirm") == _fingerprint(previews):
+                return _record([each.reading for each in previews])
+    context = {
+        "previews": previews,
+        "fingerprint": _fingerprint(previews),
+        "options": {"units": UNITS, "orders": DATE_ORDERS, "contents": MONITOR_DATA},
+    }
+    if previews and by_htmx() and not form.objections:
+        html = render_template("monitor/preview.html", objections=[], labels={}, **context)
+        return make_response(html)
+    return form.page("monitor/import.html", **context)
+
+
+def _previews(form: Form) -> list[Preview]:
+    chosen = form.files()
+    if not chosen:
+        raise Refused("Elige al menos un archivo.", field="files")
+    for file in chosen:
+        check_files([file])
+    return [_preview(file) for file in files.unpacked(chosen)]
+
+
+def _preview(file: Blob) -> Preview:
+    reader = visit.reader
+    reading = files.read(reader, file, Mapping())
+    group = sha256((reading.result.layout or file.sha256).encode()).hexdigest()[:12]
+    answers = {key: request.form.get(f"{key}.{group}") or None for key in files.MAPPING_KEYS}
+    if any(answers.values()):
+        try:
+            mapping = Mapping(**answers)  # type: ignore[arg-type]
+        except Unreadable as error:
+            raise Refused(str(error)) from None
+        reading = files.read(reader, file, mapping)
+    kept_as = tuple(what for what in MONITOR_DATA if what in request.form.getlist(f"keep.{group}"))
+    news = news_in(reader, reading.export) if reading.export else None
+    return Preview(replace(reading, kept_as=kept_as), group, news)
+
+
+def _fingerprint(previews: list[Preview]) -> str:
+    """A confirmation holds only for the files and the answers that were previewed."""
+    shown = [(each.reading.file.sha256, each.reading.indicated) for each in previews]
+    return sha256(repr(shown).encode()).hexdigest()
+
+
+def _record(readings: list[files.Reading]) -> Response:
+    with visit.writing() as writer:
+        imported = import_files(writer, visit.actor, readings)
+    for warning in imported.warnings[:_WARNINGS_SHOWN]:
+        flash(warning[:300])
+    return done(url_for("monitor.pressure"), f"Se importaron {imported}.")
