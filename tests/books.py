@@ -1,7 +1,9 @@
 """A real book on a real database, with short ways to write in it."""
 
 import json
+import sqlite3
 import tomllib
+from contextlib import closing
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -103,3 +105,15 @@ class Book:
     def problems(self):
         """What a deep verification finds."""
         return verify(self.logbook, deep=True).problems
+
+
+def behind_its_back(book, statement, *values):
+    """As somebody with the SQLite file would: triggers off, then the change."""
+    with (
+        closing(sqlite3.connect(book.installation.folder / "bitacora.sqlite3")) as database,
+        database,
+    ):
+        triggers = database.execute("SELECT name FROM sqlite_master WHERE type = 'trigger'")
+        for (name,) in triggers.fetchall():
+            database.execute(f"DROP TRIGGER {name}")
+        database.execute(statement, values)

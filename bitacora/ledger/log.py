@@ -235,7 +235,7 @@ class Appender(Log):
         head = self.head
         last = self.transaction.execute(_LAST, {"station": self.station}).first()
         end = (0, NO_PREVIOUS, 0)
-        folio, body = cast(tuple[int, bytes], last or (0, b""))
+        folio, body = (last.folio, last[-1]) if last else (0, b"")
         if body and leaf_hash(body) == head.last_hash:
             end = (folio, head.last_hash, int(parse_entry(body).recorded_at.timestamp()))
         if not (

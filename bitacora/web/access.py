@@ -133,7 +133,6 @@ def _visit_of_the_owner(owner: str) -> Visit:
             session["station"] = membership.station
             return Visit(account, membership)
     raise Refused("Ese usuario ya no tiene acceso a esta estación.")
-    abort(403)
 
 
 def _end_visit(_error: BaseException | None) -> None:

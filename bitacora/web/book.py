@@ -7,7 +7,7 @@ from flask import Blueprint, Response, make_response, render_template, request, 
 from bitacora.logbook import browsing
 from bitacora.logbook.browsing import STATES, Selection
 from bitacora.logbook.corrections import correctors
-from bitacora.logbook.dossiers import amendments, details, dossiers
+from bitacora.logbook.dossiers import amendments, beyond_the_title, details, dossiers
 from bitacora.logbook.errors import Refused, quoted
 from bitacora.logbook.kinds import AUTOGRAPHS, CORRECTS, SIGNS
 from bitacora.logbook.records import Record
@@ -75,6 +75,15 @@ def entry(folio: int) -> str:
 @pages.app_template_global()
 def details_of(record: Record) -> object:
     return details(visit.reader, record)
+
+
+@pages.app_template_global()
+def gist_of(record: Record) -> str:
+    """One line for a list. Typed text is quoted, so that it can pass for nothing else."""
+    found = beyond_the_title(record, details(visit.reader, record))
+    return " · ".join(
+        f"«{each.text}»" if each.typed else f"{each.label}: {each.text}" for each in found
+    )
 
 
 @pages.app_template_global()

@@ -97,7 +97,7 @@ def _condition_url(episode: Episode) -> str:
 
 
 def _unloading_url(delivery: Delivery) -> str:
-    known = _times(Span(delivery.start, delivery.end)) | {"tank": delivery.tank}
+    known: Data = _times(Span(delivery.start, delivery.end)) | {"tank": delivery.tank}
     litres: Data = {"litres": delivery.volume} if delivery.unit == "L" else {}
     return url_for("recording.new", slug="unloading", **known, **litres)
 

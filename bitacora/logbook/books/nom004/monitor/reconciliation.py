@@ -143,5 +143,5 @@ def unlogged_deliveries(reader: Reader) -> list[Delivery]:
     )
     return [
         Delivery(tank=tank, start=start, end=end, volume=volume, unit=unit)
-        for tank, start, end, volume, unit in rows
+        for tank, start, end, volume, unit in map(list, rows)
     ]

@@ -1,0 +1,70 @@
+import re
+import subprocess
+import sys
+
+from playwright.sync_api import expect
+
+from tests.books import PASSWORD
+
+expect.set_options(timeout=30_000)
+
+
+class Server:
+    def __init__(self, folder, *flags):
+        self.command = [sys.executable, "-m", "bitacora", "--data", folder, "serve", *flags]
+        self.port = 0
+
+    def start(self):
+        """Again on the same port, after `stop`."""
+        self.process = subprocess.Popen(
+            [*self.command, "--port", str(self.port)], stdout=subprocess.PIPE, encoding="utf-8"
+        )
+        self.greeting = ""
+        while "Ctrl+C" not in self.greeting:
+            line = self.process.stdout.readline()
+            assert line, self.greeting
+            self.greeting += line
+        self.link, self.url, self.port = re.search(
+            r"((https?://[\w.]+:(\d+))\S*)", self.greeting
+        ).groups()
+        return self
+
+    def stop(self):
+        self.process.terminate()
+        self.process.wait()
+        self.process.stdout.close()
+
+
+class Tablet:
+    def __init__(self, page):
+        self.page = page
+        self.script_errors = []
+        page.on("pageerror", lambda error: self.script_errors.append(str(error)))
+
+    def log_in(self, server, handle, password=PASSWORD):
+        self.page.goto(f"{server.url}/login")
+        self.fill(handle=handle, password=password)
+        self.page.keyboard.press("Enter")
+        self.sees("Hola,")
+
+    def fill(self, **fields):
+        for name, value in fields.items():
+            self.page.fill(f"[name={name}]", value)
+
+    def tap(self, text):
+        targets = self.page.locator("a, button, label, summary")
+        targets.filter(has_text=text, visible=True).first.tap()
+
+    def sign(self):
+        pad = self.page.locator("canvas").filter(visible=True).first
+        pad.scroll_into_view_if_needed()
+        box, mouse = pad.bounding_box(), self.page.mouse
+        mouse.move(box["x"] + 20, box["y"] + 90)
+        mouse.down()
+        for step in range(1, 9):
+            mouse.move(box["x"] + 20 + step * 25, box["y"] + (30 if step % 2 else 100))
+            self.page.wait_for_timeout(20)
+        mouse.up()
+
+    def sees(self, text):
+        expect(self.page.get_by_text(text).filter(visible=True).first).to_be_visible()
