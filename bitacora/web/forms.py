@@ -197,7 +197,9 @@ def _widget(field: Field) -> str:
 
 def _input_for(field: Field) -> Any:
     made = next(made for kind, _, made in _WIDGETS if isinstance(field, kind))
-    options = {"choices": list(field.options.items())} if isinstance(field, declared.Choice) else {}
+    options = {}
+    if isinstance(field, declared.Choice):
+        options["choices"] = [wtforms.SelectChoice(*pair) for pair in field.options.items()]
     return made(field.label, name=field.key, id=f"field-{field.key}", **options)
 
 

@@ -56,6 +56,7 @@ def test_from_the_wizard_to_a_verified_export(server, tablet, cli, tmp_path):
     assert start["autographs"][0]["name"] == "Ana Prueba"
 
     page.get_by_label("Salir").tap()
+    page.wait_for_url("**/login")
     page.goto(f"{server.url}/recover")
     tablet.fill(
         handle="ana",
