@@ -25,6 +25,8 @@ COMMANDS = {
     "checkpoint": ("auditing.checkpoint", "Imprime el sello de la bitácora."),
     "export": ("auditing.export", "Forma el paquete de auditoría."),
     "verify": ("auditing.verify", "Verifica la bitácora o un paquete."),
+    "calc": ("calculating.calc", "Hace el cálculo de una norma desde un archivo."),
+    "chain": ("chain.chain", "Administra una cadena de estaciones."),
     "rebuild": ("auditing.rebuild", "Vuelve a generar los índices."),
     "rekey": ("station.rekey", "Cambia la llave de la estación."),
 }

@@ -11,7 +11,8 @@ from zoneinfo import ZoneInfo
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
 from bitacora.demo.cast import PASSWORD, PEOPLE, STATION, Login, Scribe
-from bitacora.demo.milestones import Step, milestones
+from bitacora.demo.plots import milestones
+from bitacora.demo.step import Step
 from bitacora.logbook.access.accounts import unlock_key
 from bitacora.logbook.access.staff import add_person
 from bitacora.logbook.errors import Refused
@@ -22,7 +23,7 @@ from bitacora.logbook.stations import opening_station
 YEAR = timedelta(days=365)
 # The hour of each entry in a day's routine. A longer or a shorter story has faster or slower days.
 _ROUTINE_HOURS = (6.0, 7.5, 10.9, 11.7, 22.0)
-USUAL_ENTRIES = 1_900
+USUAL_ENTRIES = 2_000
 _STEPS_A_TRANSACTION = 5_000
 _NOTES = (
     "Recorrido de inicio de turno sin novedad.",

@@ -2,11 +2,13 @@
 
 import hmac
 from importlib import import_module
+from pkgutil import walk_packages
 
-from flask import Flask
+from flask import Blueprint, Flask
 from flask_htmx import HTMX
 from flask_wtf import CSRFProtect
 
+from bitacora import web
 from bitacora.logbook.logbook import Installation
 from bitacora.resources import STATIC, TEMPLATES
 from bitacora.web import access, failures, headers, templating
@@ -14,25 +16,6 @@ from bitacora.web import access, failures, headers, templating
 MAX_REQUEST_BYTES = 256_000_000
 MAX_TYPED_BYTES = 8_000_000
 MAX_FORM_FIELDS = 10_000
-
-# Modules of bitacora.web, each with a blueprint called `pages`.
-FEATURES = (
-    "login",
-    "setup",
-    "home",
-    "recording",
-    "book",
-    "attachments",
-    "correcting",
-    "signing",
-    "people",
-    "station",
-    "account",
-    "exporting",
-    "monitor",
-    "importing",
-    "reconciling",
-)
 
 
 def create_app(installation: Installation, *, https: bool = False) -> Flask:
@@ -54,6 +37,12 @@ def create_app(installation: Installation, *, https: bool = False) -> Flask:
     CSRFProtect(app)
     for part in (access, failures, headers, templating):
         part.install(app)
-    for feature in FEATURES:
-        app.register_blueprint(import_module(f"bitacora.web.{feature}").pages)
+    for pages in _features():
+        app.register_blueprint(pages)
     return app
+
+
+def _features() -> list[Blueprint]:
+    """Any module under bitacora.web that has a blueprint called `pages`."""
+    modules = (import_module(each.name) for each in walk_packages(web.__path__, "bitacora.web."))
+    return list(dict.fromkeys(module.pages for module in modules if hasattr(module, "pages")))

@@ -13,12 +13,16 @@ from bitacora.logbook.kinds import AUTOGRAPHS, CORRECTS, SIGNS
 from bitacora.logbook.records import Record
 from bitacora.logbook.roles import EVERYONE
 from bitacora.logbook.times import parse_day
+from bitacora.web import navigation
 from bitacora.web.access import allow
 from bitacora.web.recording import record_or_404
 from bitacora.web.replies import go_to
 from bitacora.web.visit import visit
 
 pages = Blueprint("book", __name__)
+navigation.offer(
+    pages, navigation.Place("book.index", "Bitácora", "book-open", navigation.DAILY, order=30)
+)
 
 _FILTERS = ("q", "kind", "author", "state", "from", "to", "order")
 _LARGEST_FOLIO = 2**53

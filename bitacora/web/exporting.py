@@ -6,12 +6,16 @@ from bitacora.audit import background
 from bitacora.logbook.fields import Day, parse_fields
 from bitacora.logbook.roles import EVERYONE
 from bitacora.logbook.times import parse_day
+from bitacora.web import navigation
 from bitacora.web.access import allow
 from bitacora.web.forms import Form
 from bitacora.web.replies import go_to
 from bitacora.web.visit import visit
 
 pages = Blueprint("exporting", __name__)
+navigation.offer(
+    pages, navigation.Place("exporting.index", "Exportar", "package", navigation.RECORDS, order=40)
+)
 
 _PERIOD = (
     Day("from", "Desde", help="En blanco, desde el primer registro."),

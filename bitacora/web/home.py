@@ -9,13 +9,19 @@ from bitacora.logbook.deadlines import deadlines, grouped
 from bitacora.logbook.dossiers import dossiers
 from bitacora.logbook.kinds import CLOSES
 from bitacora.logbook.roles import EVERYONE
-from bitacora.web import notices
+from bitacora.web import navigation, notices
 from bitacora.web.access import allow
 from bitacora.web.notices import Notice
 from bitacora.web.recording import shortcuts
 from bitacora.web.visit import visit
 
 pages = Blueprint("home", __name__)
+navigation.offer(
+    pages, navigation.Place("home.due", "Plazos", "calendar-clock", navigation.RECORDS, order=10)
+)
+navigation.offer(
+    pages, navigation.Place("home.index", "Inicio", "house", navigation.DAILY, order=10)
+)
 
 _DEADLINES_SHOWN = 4
 _ENTRIES_SHOWN = 5

@@ -10,10 +10,17 @@ from bitacora.logbook.books.nom004.operation import CAUSES, condition_topic
 from bitacora.logbook.roles import EVERYONE
 from bitacora.norms.nom004.pressure import HIGHEST_MICRO_PCA, LOWEST_MICRO_PCA
 from bitacora.norms.nom004.pressure_spans import DAY_S, Span, merged
+from bitacora.web import navigation
 from bitacora.web.access import allow
 from bitacora.web.visit import visit
 
 pages = Blueprint("monitor", __name__)
+navigation.offer(
+    pages,
+    navigation.Place(
+        "monitor.pressure", "Presión", "chart-line", navigation.SYSTEM, book="nom004", order=30
+    ),
+)
 
 _SLICES = 1000
 _MOST_MARKS = 400

@@ -5,12 +5,24 @@ from flask import Blueprint, Response, abort, render_template, url_for
 from bitacora.logbook.access.staff import FULL_NAME, add_person, change_person, reset_password
 from bitacora.logbook.fields import Choice
 from bitacora.logbook.roles import ADMINS, ROLE_LABELS, SUPERVISORS, Person
+from bitacora.web import navigation
 from bitacora.web.access import allow
 from bitacora.web.forms import Form, Password, Username
 from bitacora.web.replies import done, go_to
 from bitacora.web.visit import visit
 
 pages = Blueprint("people", __name__)
+navigation.offer(
+    pages,
+    navigation.Place(
+        "people.index",
+        "Personal",
+        "users",
+        navigation.SETTINGS,
+        hint="Altas, bajas y contraseñas",
+        order=10,
+    ),
+)
 
 _DEACTIVATED = "none"
 _ROLES_HELP = (

@@ -14,7 +14,7 @@ from bitacora.logbook.recording import submit
 from bitacora.logbook.roles import EVERYONE, SUPERVISORS, TECHNICIANS
 from bitacora.norms.nom004.pressure_spans import DAY_S, Span
 from bitacora.readers.monitor.export import Delivery
-from bitacora.web import notices
+from bitacora.web import navigation, notices
 from bitacora.web.access import allow
 from bitacora.web.forms import Form
 from bitacora.web.notices import Notice
@@ -23,6 +23,17 @@ from bitacora.web.replies import done
 from bitacora.web.visit import visit
 
 pages = Blueprint("reconciling", __name__)
+navigation.offer(
+    pages,
+    navigation.Place(
+        "reconciling.index",
+        "Conciliación",
+        "git-compare",
+        navigation.SYSTEM,
+        book="nom004",
+        order=40,
+    ),
+)
 
 _SHOWN = 100
 # The home page looks no further back, so that it stays quick.

@@ -14,12 +14,16 @@ from bitacora.logbook.kinds import OCCURRED_AT, Kind, Shortcut
 from bitacora.logbook.recording import Submission, submit
 from bitacora.logbook.records import Record
 from bitacora.logbook.roles import STAFF
+from bitacora.web import navigation
 from bitacora.web.access import allow
 from bitacora.web.forms import Form
 from bitacora.web.replies import done
 from bitacora.web.visit import visit
 
 pages = Blueprint("recording", __name__)
+navigation.offer(
+    pages, navigation.Place("recording.choose", "Registrar", "plus", navigation.DAILY, order=20)
+)
 
 WHEN = replace(OCCURRED_AT, required=False, help="En blanco, se registra con la hora actual.")
 

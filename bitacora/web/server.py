@@ -14,6 +14,7 @@ from granian import Granian
 from granian.constants import Interfaces
 from granian.log import LogLevels
 
+from bitacora import scheduler
 from bitacora.logbook.errors import Refused
 from bitacora.logbook.opening import open_installation
 from bitacora.web.app import create_app
@@ -64,7 +65,9 @@ def run(settings: Settings) -> None:
 
 
 def _start_worker(settings: Settings) -> Flask:
-    app = create_app(open_installation(settings.folder, create=True))
+    installation = open_installation(settings.folder, create=True)
+    app = create_app(installation)
+    scheduler.start(installation)
     threading.Thread(target=_greet_when_listening, args=(settings,), daemon=True).start()
     threading.Thread(target=_end_with_the_parent, daemon=True).start()
     return app

@@ -15,7 +15,7 @@ from bitacora.logbook.kinds import AUTOGRAPHS, SIGNS
 from bitacora.logbook.roles import STAFF, SUPERVISORS
 from bitacora.logbook.signing import sign, unsigned_days
 from bitacora.logbook.times import parse_day
-from bitacora.web import notices
+from bitacora.web import navigation, notices
 from bitacora.web.access import allow
 from bitacora.web.forms import Form, Password
 from bitacora.web.notices import Notice
@@ -24,6 +24,9 @@ from bitacora.web.replies import done
 from bitacora.web.visit import installation, visit
 
 pages = Blueprint("signing", __name__)
+navigation.offer(
+    pages, navigation.Place("signing.index", "Firmar", "badge-check", navigation.DAILY, order=40)
+)
 
 _SHOWN_AT_ONCE = 100
 _MOST_COUNTED = 1000

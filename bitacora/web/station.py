@@ -7,12 +7,24 @@ from flask import Blueprint, Response, url_for
 from bitacora.logbook.kinds import NOTES
 from bitacora.logbook.roles import ADMINS
 from bitacora.logbook.stations import TIMEZONE, change_station, station_fields
+from bitacora.web import navigation
 from bitacora.web.access import allow
 from bitacora.web.forms import Form
 from bitacora.web.replies import done
 from bitacora.web.visit import visit
 
 pages = Blueprint("station", __name__)
+navigation.offer(
+    pages,
+    navigation.Place(
+        "station.details",
+        "Estación",
+        "building-2",
+        navigation.SETTINGS,
+        hint="Nombre, permiso, titular",
+        order=20,
+    ),
+)
 
 _WHY = replace(NOTES, label="Motivo del cambio", help="Por ejemplo, la venta de la estación.")
 

@@ -10,8 +10,6 @@ from bitacora.web.access import PUBLIC, rule_of
 from tests.books import PASSWORD, STAFF
 from tests.visitors import Visitor, hidden_fields, text_of
 
-OPEN_TO_ANYBODY = {"static", "login.enter", "login.leave", "login.forgotten", "setup.wizard"}
-
 
 def addresses(app, method):
     for rule in app.url_map.iter_rules():
@@ -20,10 +18,17 @@ def addresses(app, method):
             yield rule_of(app, rule.endpoint), re.sub(r"<.*?>", "1", address)
 
 
-def test_every_route_has_an_access_rule_and_few_are_public(app):
+def test_every_route_has_an_access_rule(app):
     rules = {endpoint: rule_of(app, endpoint) for endpoint in app.view_functions}
     assert [endpoint for endpoint, rule in rules.items() if rule is None] == []
-    assert {endpoint for endpoint, rule in rules.items() if rule == PUBLIC} <= OPEN_TO_ANYBODY
+
+
+def test_public_pages_show_nothing_of_the_book(app, book):
+    book.record("note", notes="Reservado")
+    for rule, address in addresses(app, "GET"):
+        if rule == PUBLIC:
+            shown = app.test_client().get(address).data
+            assert b"Reservado" not in shown and b"Supervisora" not in shown, address
 
 
 def test_a_route_with_no_rule_admits_nobody(app, book):

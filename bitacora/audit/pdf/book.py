@@ -7,7 +7,7 @@ from pathlib import Path
 
 from bitacora.audit.pdf.document import Document, letterhead, table
 from bitacora.audit.pdf.entries import printed_entry
-from bitacora.audit.pdf.srv import srv_sections
+from bitacora.audit.pdf.sections import sections_of_the_books
 from bitacora.audit.period import Period, dossiers_in
 from bitacora.audit.wording import remarks_on
 from bitacora.ledger.entry import Data
@@ -66,8 +66,7 @@ def write_volumes(
             volume = _Volume(reader, scratch, volume.number + 1)
         volume.entries.append(printed_entry(volume.document, dossier))
         volume.characters += len(str(volume.entries[-1]))
-    keeps_srv = "import" in reader.kinds
-    for section in _in_pieces(srv_sections(reader, period) if keeps_srv else iter(())):
+    for section in _in_pieces(sections_of_the_books(reader, period)):
         if volume.is_full:
             yield typeset(last=False)
             volume = _Volume(reader, scratch, volume.number + 1)

@@ -10,6 +10,7 @@ from bitacora.logbook.books.nom004 import (
 )
 from bitacora.logbook.books.nom004.monitor import kinds as monitor
 from bitacora.logbook.books.nom004.monitor.projection import MONITOR
+from bitacora.logbook.books.nom004.testing import TESTING
 from bitacora.logbook.kinds import Book
 
 NOM004 = Book(
@@ -28,11 +29,13 @@ NOM004 = Book(
         monitor.ALARM,
         monitor.EXPLANATION,
         monitor.ALARM_CLASS,
+        *TESTING.kinds,
     ),
     obligations=(
         maintenance.obligations,
         backups.obligations,
         laboratory.obligations,
+        *TESTING.obligations,
     ),
     projections=(MONITOR,),
 )

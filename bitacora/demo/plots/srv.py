@@ -1,12 +1,12 @@
-"""What happens only now and then in the fictional year."""
+"""The SRV's year: maintenance, a test, a mistake, and the monitor's files."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
 
 from bitacora.demo.cast import Scribe
 from bitacora.demo.monitor import UPSETS, alarm_export, pressure_export
+from bitacora.demo.step import Step
 from bitacora.ledger.entry import Blob
 from bitacora.logbook.books.nom004.monitor.files import read
 from bitacora.logbook.books.nom004.monitor.importing import import_files
@@ -14,15 +14,7 @@ from bitacora.logbook.roles import Actor
 from bitacora.readers.monitor.export import Mapping
 
 
-@dataclass(frozen=True)
-class Step:
-    at: datetime
-    act: Callable[[Scribe], object]
-    # How many entries it writes.
-    entries: int = 1
-
-
-def milestones(start: datetime) -> list[Step]:
+def steps(start: datetime) -> list[Step]:
     """The most telling first, since a short story keeps only as many as fit."""
 
     def at(day: int, hour: float) -> datetime:
