@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from bitacora.logbook.deadlines import Deadline
     from bitacora.logbook.reader import Reader
     from bitacora.logbook.records import Record
+    from bitacora.logbook.sheets import Sheet
+    from bitacora.norms.calculation import Calculation
 
 # How one entry bears on an earlier one. Books add relations of their own.
 CORRECTS, CLOSES, SIGNS, AUTOGRAPHS = "corrects", "closes", "signs", "autographs"
@@ -75,6 +77,10 @@ class Kind:
     opens: Callable[["Record"], str | None] | None = None
     # The data of the entry of this same kind that closes an open one, for the home page's button.
     closing_data: Callable[["Record"], Data] | None = None
+    # Fills one of its fields from an attached spreadsheet.
+    sheet: "Sheet | None" = None
+    # What a norm makes of its figures. It is the product's reading, so it is never stored.
+    calculation: Callable[["Reader", "Record"], "Calculation"] | None = None
 
     @cached_property
     def fields(self) -> tuple[Field, ...]:

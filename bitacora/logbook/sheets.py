@@ -1,0 +1,45 @@
+"""A kind's rows, read from a spreadsheet that comes attached to the entry."""
+
+import csv
+import io
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import PurePath
+
+from bitacora.ledger.entry import Blob, Data
+from bitacora.logbook.errors import Refused, quoted
+from bitacora.logbook.fields import is_blank
+from bitacora.readers.errors import Unreadable
+
+MAX_SHEET_BYTES = 5_000_000
+_NO_SHEETS = {".pdf", ".jpg", ".jpeg", ".png", ".heic", ".heif", ".webp"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sheet:
+    # The `Rows` field that it fills.
+    key: str
+    read: Callable[[bytes], list[Data]]
+    # The header and some rows, for the template that people download.
+    example: tuple[tuple[str, ...], ...]
+
+    def filled(self, given: object, files: Sequence[Blob]) -> object:
+        """Rows that were given as data stand. Photos and PDFs are only attachments."""
+        if not isinstance(given, Mapping) or not is_blank(given.get(self.key)):
+            return given
+        sheets = [each for each in files if PurePath(each.name).suffix.lower() not in _NO_SHEETS]
+        if len(sheets) != 1:
+            raise Refused("Adjunta una hoja de cálculo (XLSX o CSV), y solo una.", field="files")
+        (sheet,) = sheets
+        try:
+            if len(sheet.content) > MAX_SHEET_BYTES:
+                raise Unreadable(f"Pasa del límite de {MAX_SHEET_BYTES // 10**6} MB.")
+            return {**given, self.key: self.read(sheet.content)}
+        except Unreadable as error:
+            raise Refused(f"{quoted(sheet.name)}: {error}", field="files") from None
+
+    def template(self) -> bytes:
+        text = io.StringIO()
+        csv.writer(text).writerows(self.example)
+        # Without the mark, Excel reads the accents in the machine's own code page.
+        return text.getvalue().encode("utf-8-sig")
