@@ -1,0 +1,69 @@
+"""The laboratory's figures and verdicts beside those that its own readings give."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+from bitacora.norms.calculation import Part, Table, figure
+from bitacora.norms.given import Given
+from bitacora.norms.nom004.nine_tests import NUMBERS, title_of
+from bitacora.norms.nom004.second_day import SecondDay
+from bitacora.norms.nom004.sequence import Attempt, standing_run
+
+# A laboratory rounds as it goes, so this much more than its last digit is still the same figure.
+TOLERANCE = Decimal("0.001")
+
+
+@dataclass(frozen=True)
+class Pair:
+    label: str
+    reported: str
+    calculated: str
+    agrees: bool
+
+
+def same_figure(reported: Decimal, calculated: Decimal) -> bool:
+    half_a_digit = Decimal(5).scaleb(min(int(reported.as_tuple().exponent), 0) - 1)
+    return abs(reported - calculated) <= max(half_a_digit, abs(calculated) * TOLERANCE)
+
+
+def pairs(
+    given: Given, day: SecondDay, attempts: Sequence[Attempt], verdicts: Mapping[str, bool | None]
+) -> Iterator[Pair]:
+    figures = [
+        (f"Factor {key.upper()}", stated, day.factors.get(key), "kg/m³")
+        for key, stated in day.stated.items()
+    ]
+    if "reported" in given:
+        ours = {
+            "efficiency_pct": ("Eficiencia del SRV", day.efficiency_pct),
+            "processor_efficiency_pct": ("Eficiencia del procesador", day.processor_pct),
+        }
+        reported = given.part("reported", ours)
+        figures[:0] = [
+            (label, reported.number(key, most=100), value, "%")
+            for key, (label, value) in ours.items()
+            if key in reported
+        ]
+    for label, theirs, value, unit in figures:
+        if value is not None:
+            yield Pair(label, f"{theirs:f} {unit}", figure(value, unit), same_figure(theirs, value))
+    said = {each.number: each.result == "passed" for each in standing_run(attempts)}
+    words = {True: "Aprobada", False: "No aprobada"}
+    for key, passed in verdicts.items():
+        if passed is not None and said.get(NUMBERS[key], passed) != passed:
+            yield Pair(title_of(key), words[not passed], words[passed], agrees=False)
+
+
+def comparison(found: Sequence[Pair]) -> Part:
+    rows = tuple(
+        (each.label, each.reported, each.calculated, "Sí" if each.agrees else "No")
+        for each in found
+    )
+    headings = ("Resultado", "Laboratorio", "Recalculado", "Coinciden")
+    return Part(
+        key="comparison",
+        title="El informe frente al cálculo",
+        tables=(Table("", headings, rows),),
+        notes=("Dos cifras coinciden si difieren solo por el redondeo, o en 0.1 % o menos.",),
+    )
