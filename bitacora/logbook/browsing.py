@@ -22,6 +22,7 @@ STATES = {
     "no_autograph": "Sin firma autógrafa",
     "corrected": "Con correcciones",
     "void": "Anulados",
+    "flagged": "Señalados para revisar",
 }
 _AWAITING = {"open": CLOSES, "unsigned": SIGNS, "no_autograph": AUTOGRAPHS}
 
@@ -103,13 +104,16 @@ def _filtered(reader: Reader, selection: Selection) -> tuple[Select[int], Column
         query = query.where(records.c.occurred <= day_end(selection.until, reader.zone))
     if selection.state and selection.state not in STATES:
         raise Refused(f"No existe el estado {quoted(selection.state)}.", field="state")
+    flagged = selection.state == "flagged"
     if selection.state == "void":
         query = query.where(records.c.void)
     elif selection.state == "corrected":
         corrected = (links.c.station == reader.number, links.c.relation == CORRECTS)
         query = query.where(exists().where(*corrected, links.c.target == folio))
-    elif selection.state:
+    elif selection.state in _AWAITING:
         awaits = (waiting.c.station == reader.number, waiting.c.folio == folio)
         query = query.where(*awaits, waiting.c.relation == _AWAITING[selection.state])
         folio = waiting.c.folio
-    return search.narrowed(reader, query, selection.words), folio
+    terms = search.terms_in(selection.words) | ({search.FLAGGED} if flagged else set())
+    query, walked = search.narrowed(reader, query, terms)
+    return query, walked if folio is records.c.folio else folio

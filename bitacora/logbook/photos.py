@@ -26,8 +26,12 @@ def thumbnail(content: bytes, longest_side: int) -> bytes | None:
         with _ONE_AT_A_TIME, Image.open(BytesIO(content), formats=_FORMATS) as photo:
             if photo.width * photo.height > MAX_PIXELS:
                 return None
-            photo.thumbnail((longest_side, longest_side))
-            upright = ImageOps.exif_transpose(photo).convert("RGBA")
+            picture: Image.Image = photo
+            if photo.mode == "I;16":
+                # Converting would clip sixteen bits of grey to white.
+                picture = photo.point(lambda level: level / 257).convert("L")
+            picture.thumbnail((longest_side, longest_side))
+            upright = ImageOps.exif_transpose(picture).convert("RGBA")
     except (OSError, ValueError, SyntaxError, RuntimeError, EOFError, Image.DecompressionBombError):
         return None
     on_white = Image.new("RGB", upright.size, "white")

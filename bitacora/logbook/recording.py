@@ -107,7 +107,10 @@ def validate(reader: Reader, submission: Submission) -> Proposal:
     except Refused as refusal:
         objections += refusal.objections
     try:
-        data = parse_fields(kind.fields, submission.data, reader)
+        given = submission.data
+        if kind.sheet:
+            given = kind.sheet.filled(given, submission.files)
+        data = parse_fields(kind.fields, given, reader)
     except Refused as refusal:
         objections += refusal.objections
     try:

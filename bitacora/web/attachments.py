@@ -1,5 +1,6 @@
 """An entry's files and autographs. An uploaded file is only ever a download or a redrawn photo."""
 
+from functools import lru_cache
 from io import BytesIO
 
 from flask import Blueprint, Response, abort, send_file
@@ -8,13 +9,14 @@ from bitacora.ledger.entry import FileRef
 from bitacora.logbook.autographs import Drawing
 from bitacora.logbook.photos import is_photo, thumbnail
 from bitacora.logbook.roles import EVERYONE
+from bitacora.resources import STATIC
 from bitacora.web.access import allow
 from bitacora.web.recording import record_or_404
 from bitacora.web.visit import visit
 
 pages = Blueprint("attachments", __name__)
 
-_SIDES = {"small": 480, "large": 2000}
+_SMALL_SIDE, _LARGE_SIDE = 480, 2000
 
 
 @pages.get("/entries/<int:folio>/files/<int:number>")
@@ -34,8 +36,11 @@ def download(folio: int, number: int) -> Response:
 @pages.get("/entries/<int:folio>/files/<int:number>/<any(small, large):size>")
 @allow(EVERYONE)
 def photo(folio: int, number: int, size: str) -> Response:
-    content = visit.reader.log.file(_file(folio, number).sha256)
-    return _inert(Response(thumbnail(content, _SIDES[size]) or abort(404), mimetype="image/jpeg"))
+    digest = _file(folio, number).sha256
+    redrawn = _small(digest) if size == "small" else _redrawn(digest, _LARGE_SIDE)
+    if redrawn is None:
+        return _inert(send_file(STATIC / "brand" / "no-preview.svg"))
+    return _inert(Response(redrawn, mimetype="image/jpeg"))
 
 
 @pages.get("/entries/<int:folio>/autographs/<int:number>")
@@ -51,6 +56,16 @@ def autograph(folio: int, number: int) -> Response:
 @pages.app_template_test("photo")
 def _is_a_photo(file: FileRef) -> bool:
     return is_photo(visit.reader.log.beginning_of(file.sha256))
+
+
+@lru_cache(maxsize=100)
+def _small(digest: str) -> bytes | None:
+    """Browsers are told to keep nothing, and a large photo takes seconds to decode."""
+    return _redrawn(digest, _SMALL_SIDE)
+
+
+def _redrawn(digest: str, side: int) -> bytes | None:
+    return thumbnail(visit.reader.log.file(digest), side)
 
 
 def _file(folio: int, number: int) -> FileRef:

@@ -17,6 +17,7 @@ from bitacora.logbook import fields as declared
 from bitacora.logbook.autographs import Hand, autographs_of
 from bitacora.logbook.errors import Objection, Refused
 from bitacora.logbook.fields import Field, is_blank
+from bitacora.logbook.picks import Pick, with_options
 from bitacora.logbook.recording import Conflict
 from bitacora.web.replies import by_htmx, feedback
 from bitacora.web.visit import visit
@@ -79,6 +80,9 @@ class Form:
         *,
         fixed: Mapping[str, Any] | None = None,
     ) -> None:
+        fields = [
+            with_options(each, visit.reader) if isinstance(each, Pick) else each for each in fields
+        ]
         self.fixed = dict(fixed or {})
         self.objections: list[Objection] = []
         self.labels = _LABELS | {field.key: field.label for field in fields}

@@ -53,16 +53,30 @@ function keepFiles(input, files) {
     remove.className = "button quiet";
     remove.textContent = "Quitar";
     remove.addEventListener("click", () => keepFiles(input, files.filter((each) => each !== file)));
-    item.append(file.name, remove);
+    const name = Object.assign(document.createElement("span"), { className: "grow" });
+    name.textContent = file.name;
+    item.append(...previewOf(file), name, remove);
     return item;
   });
   input.closest("[data-files]").querySelector(".chosen").replaceChildren(...items);
+  input.dispatchEvent(new Event("input", { bubbles: true }));
+}
+
+function previewOf(file) {
+  if (!/^image\/(jpeg|png|webp|heic)$/.test(file.type)) return [];
+  const image = Object.assign(new Image(), { alt: "", src: URL.createObjectURL(file) });
+  image.addEventListener("load", () => URL.revokeObjectURL(image.src));
+  image.addEventListener("error", () => image.remove());
+  return [image];
 }
 
 document.addEventListener("change", ({ target }) => {
   if (target.matches("[data-files] input")) {
-    const earlier = (target.multiple && chosenFiles.get(target)) || [];
-    keepFiles(target, [...earlier, ...target.files]);
+    // The camera's own input has no name: it hands its photo to the one that is sent.
+    const input = target.closest("[data-files]").querySelector("input[name]");
+    const earlier = (input.multiple && chosenFiles.get(input)) || [];
+    keepFiles(input, [...earlier, ...target.files]);
+    if (target !== input) target.value = "";
   }
   if (target.form) showWhatApplies(target.form);
   if (target.matches("[data-resends]")) target.form.requestSubmit();
