@@ -108,7 +108,12 @@ class Book:
 
 
 def behind_its_back(book, statement, *values):
-    """As somebody with the SQLite file would: triggers off, then the change."""
+    """As the database's owner would: triggers off, then the change. `?` marks each value."""
+    if book.installation.database.path is None:
+        with book.installation.database.engine.begin() as connection:
+            connection.exec_driver_sql("SET LOCAL session_replication_role = replica")
+            connection.exec_driver_sql(statement.replace("%", "%%").replace("?", "%s"), values)
+        return
     with (
         closing(sqlite3.connect(book.installation.folder / "bitacora.sqlite3")) as database,
         database,

@@ -1,15 +1,39 @@
+import os
+import shutil
+
 import pytest
 from hypothesis import settings
 
-from bitacora.logbook.opening import open_installation
+from bitacora.ledger.database import Database
+from bitacora.ledger.upgrade import upgrade
+from bitacora.logbook.access import passwords
+from bitacora.logbook.opening import DATABASE_FILE, open_installation
+from bitacora.resources import MIGRATIONS
 from bitacora.web.app import create_app
+from tests import postgres as postgresql
 from tests.books import Book
 from tests.commands import Commands
 from tests.support import REPOSITORY, unavailable
+from tests.thrift import remember_slow_work
 from tests.visitors import Visitor
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
+
+DATABASES = ("sqlite", "postgresql")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--database", choices=(*DATABASES, "both"), default="sqlite")
+
+
+def pytest_generate_tests(metafunc):
+    """A test that has a database runs on each one asked for, unless it is marked for only one."""
+    if "database" in metafunc.fixturenames:
+        asked = metafunc.config.getoption("database")
+        only = [name for name in DATABASES if metafunc.definition.get_closest_marker(name)]
+        kinds = only or (DATABASES if asked == "both" else [asked])
+        metafunc.parametrize("database", kinds, indirect=True)
 
 
 @pytest.fixture(scope="session")
@@ -21,16 +45,71 @@ def samples():
     return folder
 
 
-@pytest.fixture(autouse=True)
-def _no_settings_from_outside(monkeypatch):
-    for name in ("BITACORA_DATA", "BITACORA_DATABASE_URL", "BITACORA_SECRET"):
-        monkeypatch.delenv(name, raising=False)
+@pytest.fixture(scope="session", autouse=True)
+def _own_settings_and_thrift():
+    with pytest.MonkeyPatch.context() as patch:
+        for name in list(os.environ):
+            if name.startswith("BITACORA_") and not name.startswith("BITACORA_TEST_"):
+                patch.delenv(name)
+        remember_slow_work(patch)
+        yield
 
 
 @pytest.fixture
-def installation(tmp_path):
+def fresh_salts(monkeypatch):
+    monkeypatch.setattr(passwords, "_HASHER", passwords._HASHER.real)
+    monkeypatch.setattr(passwords, "os", os)
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    if postgresql.programs() is None:
+        unavailable("PostgreSQL is not installed")
+    server = postgresql.Postgres()
+    yield server
+    server.remove()
+
+
+@pytest.fixture(scope="session")
+def _migrated_postgres(postgres):
+    name = postgres.create()
+    _migrate(Database.postgresql(postgres.url(name)))
+    return name
+
+
+@pytest.fixture(scope="session")
+def _migrated_sqlite(tmp_path_factory):
+    path = tmp_path_factory.mktemp("migrated") / DATABASE_FILE
+    _migrate(Database.sqlite(path))
+    return path
+
+
+def _migrate(database):
+    upgrade(database, MIGRATIONS)
+    database.close()
+
+
+@pytest.fixture
+def database(request, monkeypatch):
+    """Its kind. On PostgreSQL, this process and its children are pointed at an empty one."""
+    if request.param == "sqlite":
+        yield request.param
+        return
+    server = request.getfixturevalue("postgres")
+    name = server.create(template=request.getfixturevalue("_migrated_postgres"))
+    monkeypatch.setenv("BITACORA_DATABASE_URL", server.url(name))
+    yield request.param
+    server.drop(name)
+
+
+@pytest.fixture
+def installation(request, tmp_path, database):
     """Empty, in `tmp_path / "data"`."""
-    opened = open_installation(tmp_path / "data", create=True)
+    folder = tmp_path / "data"
+    if database == "sqlite" and not folder.exists():
+        folder.mkdir(mode=0o700)
+        shutil.copy(request.getfixturevalue("_migrated_sqlite"), folder)
+    opened = open_installation(folder, create=True)
     yield opened
     opened.database.close()
 
@@ -42,7 +121,7 @@ def book(installation):
 
 
 @pytest.fixture
-def cli(tmp_path):
+def cli(tmp_path, database):
     """The `bitacora` command, on the same folder as `installation`."""
     return Commands(tmp_path / "data")
 

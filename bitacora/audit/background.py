@@ -1,27 +1,60 @@
-"""Exports that run while people go on working. Their state is on disk, for any process to read."""
+"""Exports that run while people go on working. They are kept in the database, for any process."""
 
 import logging
-import re
 import secrets
-import shutil
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 from pathlib import Path
-from threading import Thread
+from tempfile import TemporaryDirectory
+from threading import Event, Thread
 
 import msgspec
-from filelock import FileLock, Timeout
+from sqlalchemy import BigInteger, Column, ColumnElement, Integer, LargeBinary, Table, Text, select
 
 from bitacora.audit.bundle import bundle_name, export_bundle
 from bitacora.audit.period import Period
 from bitacora.disk import cause_of
-from bitacora.ledger.errors import LedgerError
+from bitacora.ledger.database import Transaction
+from bitacora.ledger.errors import LedgerError, Unavailable
+from bitacora.ledger.schema import metadata, station_column
 from bitacora.logbook.errors import Refused
+from bitacora.logbook.fields import storable
 from bitacora.logbook.logbook import Logbook
 from bitacora.logbook.roles import Actor
 
-KEPT = 5
+KEPT = 3
+KEPT_SECONDS = 7 * 24 * 3600
+# A process that has not reported for this long is taken to have died.
+SILENT_SECONDS = 60
+_REPORT_EVERY_SECONDS = 1
+_PIECE_BYTES = 4_000_000
 _INTERRUPTED = "Se interrumpió antes de terminar. Vuelve a exportar."
+
+exports = Table(
+    "exports",
+    metadata,
+    station_column(),
+    Column("token", Text, primary_key=True),
+    Column("started", BigInteger, nullable=False),
+    Column("alive", BigInteger, nullable=False),
+    Column("status", LargeBinary, nullable=False),
+    # Set once every piece is stored.
+    Column("size", BigInteger),
+    info={"transient": True},
+)
+
+export_pieces = Table(
+    "export_pieces",
+    metadata,
+    station_column(),
+    Column("token", Text, primary_key=True),
+    Column("piece", Integer, primary_key=True),
+    Column("content", LargeBinary, nullable=False),
+    info={"transient": True},
+)
 
 
 class Status(msgspec.Struct):
@@ -33,22 +66,15 @@ class Status(msgspec.Struct):
     failure: str = ""
 
 
-@dataclass(frozen=True)
+@dataclass
 class Job:
-    folder: Path
+    token: str
     status: Status
-
-    @property
-    def token(self) -> str:
-        return self.folder.name
-
-    @property
-    def bundle(self) -> Path:
-        return self.folder / "paquete.zip"
+    size: int | None = None
 
     @property
     def is_ready(self) -> bool:
-        return self.bundle.is_file()
+        return self.size is not None
 
     @property
     def is_running(self) -> bool:
@@ -57,78 +83,109 @@ class Job:
 
 def jobs(logbook: Logbook) -> list[Job]:
     """Newest first."""
-    found = (job(logbook, folder.name) for folder in _folder(logbook).glob("*"))
-    return sorted(filter(None, found), key=lambda each: each.status.started, reverse=True)
+    with logbook.installation.database.reading() as transaction:
+        return _jobs(logbook, transaction)
 
 
 def job(logbook: Logbook, token: str) -> Job | None:
-    folder = _folder(logbook) / token
-    if not re.fullmatch("[0-9a-f]{16}", token) or not (folder / "status").is_file():
-        return None
-    alive = _is_held(folder)
-    # A line is added for each change, so a reader never meets a file that is half replaced.
-    lines = (folder / "status").read_bytes().split(b"\n")[:-1]
-    if not lines:
-        return None
-    found = Job(folder, msgspec.json.decode(lines[-1], type=Status))
-    if found.is_running and not alive:
-        found.status.failure = _INTERRUPTED
-    return found
+    return next((each for each in jobs(logbook) if each.token == token), None)
+
+
+def pieces(logbook: Logbook, ready: Job) -> Iterator[bytes]:
+    """The bundle. No connection is held while a slow client takes a piece."""
+    query = select(export_pieces.c.content).where(*_of(export_pieces, logbook, ready.token))
+    for piece in range(-(-(ready.size or 0) // _PIECE_BYTES)):
+        with logbook.installation.database.reading() as transaction:
+            content = transaction.execute(query.where(export_pieces.c.piece == piece)).scalar_one()
+        yield content
 
 
 def start(logbook: Logbook, actor: Actor, since: date | None, until: date | None) -> Job:
-    with logbook.reading() as reader:
-        period = Period.of(reader, since, until)
-        status = Status(
-            f"{bundle_name(reader, period)}.zip", str(period), int(reader.now.timestamp())
+    with logbook.writing() as writer:
+        period, now = Period.of(writer, since, until), _now(logbook)
+        earlier = _jobs(logbook, writer.transaction)
+        if any(each.is_running for each in earlier):
+            raise Refused("Ya se está formando un paquete. Espera a que termine.")
+        for each in earlier[KEPT - 1 :]:
+            _discard(writer.transaction, logbook.number, each.token)
+        expired = select(exports.c.station, exports.c.token).where(
+            exports.c.started < now - KEPT_SECONDS
         )
-    earlier = jobs(logbook)
-    if any(each.is_running for each in earlier):
-        raise Refused("Ya se está formando un paquete. Espera a que termine.")
-    for each in earlier[KEPT - 1 :]:
-        shutil.rmtree(each.folder, ignore_errors=True)
-    started = Job(_folder(logbook) / secrets.token_hex(8), status)
-    started.folder.mkdir(parents=True)
-    lock = FileLock(started.folder / "lock", thread_local=False)
-    lock.acquire()
-    _note(started)
-    Thread(target=_run, args=(logbook, actor, period, started, lock), daemon=True).start()
+        for station, token in writer.transaction.execute(expired.limit(20)).all():
+            _discard(writer.transaction, station, token)
+        status = Status(f"{bundle_name(writer, period)}.zip", str(period), now)
+        started = Job(secrets.token_hex(8), status)
+        row = {"station": logbook.number, "token": started.token, "started": now, "alive": now}
+        writer.transaction.execute(exports.insert(), row | {"status": msgspec.json.encode(status)})
+    Thread(target=_watch, args=(logbook, actor, period, started), daemon=True).start()
     return started
 
 
-def _run(logbook: Logbook, actor: Actor, period: Period, job: Job, lock: FileLock) -> None:
+def _jobs(logbook: Logbook, transaction: Transaction) -> list[Job]:
+    query = select(exports).where(exports.c.station == logbook.number)
+    found = []
+    for row in transaction.execute(query.order_by(exports.c.started.desc(), exports.c.token)):
+        found.append(Job(row.token, msgspec.json.decode(row.status, type=Status), row.size))
+        if found[-1].is_running and abs(_now(logbook) - row.alive) > SILENT_SECONDS:
+            found[-1].status.failure = _INTERRUPTED
+    return found
+
+
+def _watch(logbook: Logbook, actor: Actor, period: Period, job: Job) -> None:
+    """Reports from a thread of its own, since one step of the work may take minutes."""
+    ended = Event()
+    Thread(target=_run, args=(logbook, actor, period, job, ended), daemon=True).start()
+    while not ended.wait(_REPORT_EVERY_SECONDS):
+        _report(logbook, job)
+    _report(logbook, job)
+
+
+def _run(logbook: Logbook, actor: Actor, period: Period, job: Job, ended: Event) -> None:
     def progress(doing: str, share: float) -> None:
         job.status.doing, job.status.share = doing, share
-        _note(job)
 
     try:
-        export_bundle(logbook, actor, job.bundle, period.since, period.until, progress=progress)
+        with TemporaryDirectory(prefix="bitacora-") as scratch:
+            bundle = Path(scratch) / "paquete.zip"
+            export_bundle(logbook, actor, bundle, period.since, period.until, progress=progress)
+            _store(logbook, job, bundle)
     except (Refused, LedgerError) as error:
-        job.status.failure = str(error)
+        job.status.failure = storable(str(error))
     except OSError as error:
         job.status.failure = f"No se pudo guardar el paquete: {cause_of(error)}."
     except Exception:
         logging.getLogger(__name__).exception("The export failed")
         job.status.failure = "Algo falló en el programa. Avisa a quien administra."
-    try:
-        _note(job)
     finally:
-        lock.release()
+        ended.set()
 
 
-def _folder(logbook: Logbook) -> Path:
-    return logbook.installation.folder / "exports" / str(logbook.number)
+def _store(logbook: Logbook, job: Job, bundle: Path) -> None:
+    """A transaction for each piece, so that nobody waits long to write an entry."""
+    row = {"station": logbook.number, "token": job.token}
+    with bundle.open("rb") as file:
+        for piece, content in enumerate(iter(partial(file.read, _PIECE_BYTES), b"")):
+            with logbook.installation.database.writing() as transaction:
+                transaction.insert_later(export_pieces, row | {"piece": piece, "content": content})
+    job.size = bundle.stat().st_size
 
 
-def _note(job: Job) -> None:
-    with (job.folder / "status").open("ab") as file:
-        file.write(msgspec.json.encode(job.status) + b"\n")
+def _report(logbook: Logbook, job: Job) -> None:
+    news = {"alive": _now(logbook), "status": msgspec.json.encode(job.status), "size": job.size}
+    with suppress(Unavailable), logbook.installation.database.writing() as transaction:
+        transaction.execute(exports.update().where(*_of(exports, logbook, job.token)).values(news))
 
 
-def _is_held(folder: Path) -> bool:
-    """The system frees the lock of a process that died."""
-    try:
-        with FileLock(folder / "lock", timeout=0):
-            return False
-    except Timeout:
-        return True
+def _discard(transaction: Transaction, station: int, token: str) -> None:
+    for table in (exports, export_pieces):
+        transaction.execute(
+            table.delete().where(table.c.station == station, table.c.token == token)
+        )
+
+
+def _of(table: Table, logbook: Logbook, token: str) -> tuple[ColumnElement[bool], ...]:
+    return table.c.station == logbook.number, table.c.token == token
+
+
+def _now(logbook: Logbook) -> int:
+    return int(logbook.installation.clock().timestamp())

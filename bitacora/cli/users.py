@@ -11,7 +11,7 @@ from bitacora.logbook.errors import Refused, quoted
 from bitacora.logbook.roles import ROLE_LABELS, THE_CONSOLE
 
 _name = click.argument("name", metavar="USUARIO")
-_from_stdin = click.option(
+password_stdin_flag = click.option(
     "--password-stdin", is_flag=True, help="Lee la contraseña de la entrada estándar."
 )
 
@@ -25,13 +25,13 @@ def user() -> None:
 @_name
 @click.option("--role", required=True, type=click.Choice(list(ROLE_LABELS)), help="Su rol.")
 @click.option("--full-name", metavar="TEXTO", help="Su nombre completo.")
-@_from_stdin
+@password_stdin_flag
 @click.pass_obj
 def add(
     invocation: Invocation, name: str, role: str, full_name: str | None, password_stdin: bool
 ) -> None:
     """Da de alta a una persona."""
-    logbook, password = invocation.logbook(), _password(password_stdin)
+    logbook, password = invocation.logbook(), password_from(password_stdin)
     with logbook.writing() as writer:
         staff.add_person(
             writer,
@@ -62,11 +62,11 @@ def list_people(invocation: Invocation, as_json: bool) -> None:
 
 @user.command()
 @_name
-@_from_stdin
+@password_stdin_flag
 @click.pass_obj
 def reset(invocation: Invocation, name: str, password_stdin: bool) -> None:
     """Restablece una contraseña olvidada."""
-    logbook, password = invocation.logbook(), _password(password_stdin)
+    logbook, password = invocation.logbook(), password_from(password_stdin)
     staff.reset_password(logbook, THE_CONSOLE, name, password, provisional=False)
     say(f"Se restableció la contraseña de {name}. Lo que ya había firmado sigue siendo válido.")
 
@@ -84,7 +84,7 @@ def deactivate(invocation: Invocation, name: str) -> None:
     say(f"Se dio de baja a {name}.")
 
 
-def _password(from_stdin: bool) -> str:
+def password_from(from_stdin: bool) -> str:
     if from_stdin:
         try:
             return sys.stdin.buffer.readline(10_000).decode("utf-8-sig").rstrip("\r\n")

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
+from zlib import crc32
 
 from filelock import FileLock, Timeout
 from sqlalchemy import (
@@ -17,15 +18,43 @@ from sqlalchemy import (
     Table,
     create_engine,
     event,
+    func,
     make_url,
+    select,
 )
+from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.exc import ArgumentError, DBAPIError
+from sqlalchemy.exc import TimeoutError as PoolExhausted
 
 from bitacora.ledger.errors import Damaged, LedgerError, Unavailable
 
 WRITE_WAIT_SECONDS = 120
 _MOST_DEFERRED_ROWS = 5000
 _BUSY = "La bitácora está ocupada con otro trabajo largo. No se guardó nada; intenta de nuevo."
+
+# A server that vanishes without closing its connections is noticed within half a minute.
+_POSTGRESQL_DEFAULTS = {
+    "application_name": "bitacora",
+    "client_encoding": "utf8",
+    "connect_timeout": "10",
+    "keepalives_idle": "15",
+    "keepalives_interval": "5",
+    "keepalives_count": "3",
+    "tcp_user_timeout": "30000",
+}
+# By SQLSTATE, or by what libpq says where a failed connection has none.
+_POSTGRESQL_FAILURES = {
+    "55P03": _BUSY,
+    "40P01": _BUSY,
+    "53100": "El disco de la base de datos está lleno. No se guardó nada.",
+    "25006": "La base de datos solo admite lectura. No se guardó nada.",
+    "42501": "Al usuario de la base de datos le faltan permisos. Si el programa se actualizó, "
+    "ejecuta «bitacora chain upgrade» con el usuario dueño de las tablas.",
+    "authentication failed": "PostgreSQL no acepta el usuario o la contraseña de "
+    "BITACORA_DATABASE_URL.",
+    "does not exist": "En PostgreSQL no existe la base o el usuario de BITACORA_DATABASE_URL.",
+    "invalid connection option": "BITACORA_DATABASE_URL lleva una opción que PostgreSQL no conoce.",
+}
 
 Parameters = Mapping[str, Any] | Sequence[Mapping[str, Any]] | None
 
@@ -46,6 +75,16 @@ class Transaction:
     def execute(self, statement: Executable, parameters: Parameters = None) -> CursorResult[Any]:
         self.flush()
         return self.connection.execute(statement, parameters)
+
+    def queue_for(self, name: str) -> None:
+        """Waits for other writers that asked for that name. On SQLite all writers queue already."""
+        if self.connection.dialect.name == "postgresql":
+            self.execute(select(func.pg_advisory_xact_lock(crc32(f"bitacora {name}".encode()))))
+
+    def insert_or_replace(self, table: Table, row: Mapping[str, Any]) -> None:
+        dialect = sqlite if self.connection.dialect.name == "sqlite" else postgresql
+        statement = dialect.insert(table).values(row)
+        self.execute(statement.on_conflict_do_update(index_elements=table.primary_key, set_=row))
 
     def flush(self) -> None:
         deferred, self._deferred = self._deferred, {}
@@ -81,12 +120,25 @@ class Database:
             parsed = make_url(url)
             if not parsed.drivername.startswith("postgres"):
                 raise ArgumentError
-            parsed = parsed.set(drivername="postgresql+psycopg")
-            return cls(create_engine(parsed, pool_pre_ping=True, hide_parameters=True), None)
-        except (ArgumentError, ValueError) as error:
-            raise Unavailable("BITACORA_DATABASE_URL debe empezar con postgresql://.") from error
+            query = _POSTGRESQL_DEFAULTS | dict(parsed.query)
+            engine = create_engine(
+                parsed.set(drivername="postgresql+psycopg", query=query),
+                pool_size=10,
+                max_overflow=15,
+                pool_pre_ping=True,
+                pool_use_lifo=True,
+                hide_parameters=True,
+            )
+        except (ArgumentError, ValueError):
+            # The cause would quote the URL, with its password.
+            raise Unavailable(
+                "BITACORA_DATABASE_URL debe tener la forma "
+                "postgresql://usuario:contraseña@servidor:puerto/base."
+            ) from None
         except ImportError as error:
-            raise Unavailable("Para usar PostgreSQL falta instalar «psycopg[binary]».") from error
+            raise Unavailable("Para usar PostgreSQL instala «bitacora[postgres]».") from error
+        event.listen(engine, "connect", _configure_postgresql)
+        return cls(engine, None)
 
     @contextmanager
     def reading(self) -> Iterator[Transaction]:
@@ -108,6 +160,11 @@ class Database:
             yield transaction
             transaction.flush()
             connection.commit()
+
+    def use_wal(self) -> None:
+        """In turn, since SQLite refuses one of two processes that both try it at once."""
+        with _plain_errors(), self._turn(), self.engine.connect() as connection:
+            connection.exec_driver_sql("PRAGMA journal_mode=WAL")
 
     def close(self) -> None:
         self.engine.dispose()
@@ -135,10 +192,25 @@ def _configure_sqlite(connection: sqlite3.Connection, _record: object) -> None:
         connection.execute(f"PRAGMA {setting}")
 
 
+def _configure_postgresql(connection: Any, _record: object) -> None:
+    # Whatever the server's defaults, an acknowledged entry is on its disk, and a process that
+    # vanishes with a station's turn loses it.
+    connection.execute(
+        "SELECT set_config('synchronous_commit', 'on', false) "
+        "WHERE current_setting('synchronous_commit') = 'off'; "
+        "SET default_transaction_isolation = 'read committed'; SET jit = off; "
+        "SET tcp_keepalives_idle = 15; SET tcp_keepalives_interval = 5; "
+        f"SET tcp_keepalives_count = 3; SET lock_timeout = '{WRITE_WAIT_SECONDS}s'"
+    )
+    connection.commit()
+
+
 @contextmanager
 def _plain_errors() -> Iterator[None]:
     try:
         yield
+    except PoolExhausted as error:
+        raise Unavailable(_BUSY) from error
     except DBAPIError as error:
         plain = explain(error)
         if plain is None:
@@ -162,6 +234,17 @@ def explain(error: DBAPIError) -> LedgerError | None:
         )
     if name.startswith("SQLITE_BUSY"):
         return Unavailable(_BUSY)
-    if not name and any(kind.__name__ == "OperationalError" for kind in type(error.orig).__mro__):
+    return None if name else _explain_postgresql(error)
+
+
+def _explain_postgresql(error: DBAPIError) -> LedgerError | None:
+    state: str | None = getattr(error.orig, "sqlstate", None)
+    if state in ("42P01", "42703"):
+        return Damaged("La base de datos fue alterada: le falta una tabla o una columna.")
+    for sign, message in _POSTGRESQL_FAILURES.items():
+        if sign == state or (state is None and " " in sign and sign in str(error.orig)):
+            return Unavailable(message)
+    lost = any(kind.__name__ == "OperationalError" for kind in type(error.orig).__mro__)
+    if lost or error.connection_invalidated:
         return Unavailable("No hay conexión con la base de datos. Intenta de nuevo en un momento.")
     return None

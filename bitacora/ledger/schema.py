@@ -1,5 +1,7 @@
 """The ledger's tables. Migrations create them; a test keeps the two alike."""
 
+from operator import itemgetter
+
 from sqlalchemy import (
     BigInteger,
     Column,
@@ -31,7 +33,7 @@ heads = Table(
     Column("frontier", LargeBinary, nullable=False),
     Column("checkpoint", Text, nullable=False),
     Column("clock", BigInteger, nullable=False),
-    Column("sealed_key", LargeBinary, nullable=False),
+    Column("sealed_key", LargeBinary, nullable=False, info={"sealed_for": itemgetter("origin")}),
 )
 
 entries = Table(

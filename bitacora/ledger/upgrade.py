@@ -9,8 +9,6 @@ from sqlalchemy import inspect, text
 from bitacora.ledger.database import Database, Transaction
 from bitacora.ledger.errors import Damaged, Unavailable
 
-_POSTGRESQL_UPGRADE_LOCK = 0x62697461
-
 
 def upgrade(database: Database, migrations: Path) -> None:
     # A file's name begins with its revision, so the usual start needs no import of Alembic.
@@ -24,11 +22,11 @@ def upgrade(database: Database, migrations: Path) -> None:
     from alembic.config import Config
 
     if database.path and revision is None:
-        with database.engine.connect() as connection:
-            connection.exec_driver_sql("PRAGMA journal_mode=WAL")
+        database.use_wal()
     with database.writing() as transaction:
         if database.path is None:
-            transaction.execute(text(f"SELECT pg_advisory_xact_lock({_POSTGRESQL_UPGRADE_LOCK})"))
+            transaction.execute(text("SET LOCAL lock_timeout = 0"))
+        transaction.queue_for("upgrade")
         # Another process may have done it while this one waited for its turn.
         revision = _revision(transaction, known)
         if database.path and revision not in (None, known[-1]):

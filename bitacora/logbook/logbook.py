@@ -9,13 +9,15 @@ from pathlib import Path
 from sqlalchemy import select
 
 from bitacora.ledger.database import Database, Transaction
+from bitacora.ledger.errors import Unavailable
+from bitacora.ledger.keys import unseal
 from bitacora.ledger.log import Appender, Log
 from bitacora.ledger.schema import heads
 from bitacora.logbook.errors import Refused, quoted
 from bitacora.logbook.fields import storable
 from bitacora.logbook.kinds import Catalog
 from bitacora.logbook.reader import Reader
-from bitacora.logbook.schema import stations
+from bitacora.logbook.schema import DEPARTED, PRESENT, stations
 from bitacora.logbook.writer import Writer
 
 
@@ -31,21 +33,41 @@ class Installation:
     catalog: Catalog
     clock: Callable[[], datetime] = system_clock
 
-    def logbooks(self) -> list["Logbook"]:
+    def logbooks(self, *, departed: bool = False) -> list["Logbook"]:
+        """Those that are kept here, or else those that moved away."""
+        # A book whose head row was deleted is a damaged book, not an absent one.
+        here = select(heads.c.station).where(PRESENT)
+        named = select(stations.c.station).where(stations.c.station.not_in(DEPARTED))
         with self.database.reading() as transaction:
-            # A book whose head row was deleted is a damaged book, not an absent one.
-            numbers = transaction.execute(select(heads.c.station).union(select(stations.c.station)))
+            numbers = transaction.execute(DEPARTED if departed else here.union(named))
             return [Logbook(self, number) for number in sorted(numbers.scalars())]
+
+    def opens_its_keys(self, transaction: Transaction) -> bool:
+        """False for a process that was given another secret than the rest."""
+        first = select(heads.c.origin, heads.c.sealed_key).where(PRESENT).order_by(heads.c.station)
+        head = transaction.execute(first.limit(1)).first()
+        return head is None or bool(unseal(head.sealed_key, under=self.secret, purpose=head.origin))
+
+    def admit_a_station(self, transaction: Transaction) -> None:
+        """Stations come in one at a time, so that permits are unique, and under the one secret."""
+        transaction.queue_for("accounts")
+        transaction.queue_for("permits")
+        if not self.opens_its_keys(transaction):
+            raise Unavailable(
+                "Este proceso no tiene el secreto de las demás estaciones. Revisa BITACORA_SECRET."
+            )
 
     def logbook(self, permit: str | None = None) -> "Logbook":
         """The station with that permit, or the only one."""
         if permit is not None:
             with self.database.reading() as transaction:
-                number = station_with_permit(transaction, permit)
+                number = station_with_permit(transaction, permit) or station_with_permit(
+                    transaction, permit, departed=True
+                )
             if number is None:
                 raise Refused(f"No hay una estación con el permiso {quoted(permit)}.")
             return Logbook(self, number)
-        found = self.logbooks()
+        found = self.logbooks() or self.logbooks(departed=True)
         if not found:
             raise no_station(self.folder)
         if len(found) > 1:
@@ -77,9 +99,12 @@ class Logbook:
                 log.sign_head()
 
 
-def station_with_permit(transaction: Transaction, permit: str) -> int | None:
+def station_with_permit(
+    transaction: Transaction, permit: str, *, departed: bool = False
+) -> int | None:
     query = select(stations.c.station).where(stations.c.permit == storable(permit.strip()))
-    return transaction.execute(query).scalar()
+    has_left = stations.c.station.in_(DEPARTED)
+    return transaction.execute(query.where(has_left if departed else ~has_left)).scalar()
 
 
 def no_station(folder: Path) -> Refused:

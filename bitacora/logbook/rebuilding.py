@@ -15,6 +15,7 @@ from bitacora.ledger.verification import NO_WITNESS, Witness, verify_log
 from bitacora.logbook.logbook import Logbook
 from bitacora.logbook.projecting import project, projected_tables
 from bitacora.logbook.reader import Reader
+from bitacora.logbook.writer import Writer
 
 Progress = Callable[[int], object] | None
 
@@ -22,13 +23,17 @@ Progress = Callable[[int], object] | None
 def rebuild(logbook: Logbook, progress: Progress = None) -> int:
     """Returns how many entries it read. A book that fails verification is left as it is."""
     with logbook.writing() as writer:
-        verdict = verify_log(writer.log)
-        if not verdict.ok:
-            raise Damaged(verdict.problems[0].message)
-        for table in projected_tables(writer.catalog):
-            writer.transaction.execute(table.delete().where(table.c.station == writer.number))
-        _replay(writer, progress)
-        return verdict.entries
+        return rebuild_within(writer, progress)
+
+
+def rebuild_within(writer: Writer, progress: Progress = None) -> int:
+    verdict = verify_log(writer.log)
+    if not verdict.ok:
+        raise Damaged(verdict.problems[0].message)
+    for table in projected_tables(writer.catalog):
+        writer.transaction.execute(table.delete().where(table.c.station == writer.number))
+    _replay(writer, progress)
+    return verdict.entries
 
 
 def verify(

@@ -28,6 +28,9 @@ SUPERVISORS: Roles = ADMINS | {"supervisor"}
 TECHNICIANS: Roles = SUPERVISORS | {"technician"}
 STAFF: Roles = TECHNICIANS | {"operator"}
 EVERYONE: Roles = STAFF | {"inspector"}
+# What an account is to the installation, and no role in any book.
+IN_SEVERAL_STATIONS: Roles = frozenset({"in several stations"})
+CHAIN_ADMINS: Roles = frozenset({"chain admin"})
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,8 +1,15 @@
 """The projections that every book relies on. `rebuild` makes them again from the entries."""
 
-from sqlalchemy import BigInteger, Boolean, Column, Index, Integer, Table, Text
+from sqlalchemy import BigInteger, Boolean, Column, Index, Integer, Table, Text, select
 
-from bitacora.ledger.schema import metadata, station_column
+from bitacora.ledger.schema import heads, metadata, station_column
+
+# No projection: the stations that moved to another installation, and are only read here.
+departures = Table(
+    "departures", metadata, station_column(), Column("at", BigInteger, nullable=False)
+)
+DEPARTED = select(departures.c.station)
+PRESENT = heads.c.station.not_in(DEPARTED)
 
 stations = Table(
     "stations",

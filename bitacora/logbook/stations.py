@@ -1,13 +1,14 @@
 """Opening a station's book, and changing what the station says of itself."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cache
 from typing import Any
 from zoneinfo import ZoneInfo, available_timezones
 
+from bitacora.ledger.database import Transaction
 from bitacora.ledger.entry import Data
 from bitacora.ledger.log import start_log
 from bitacora.logbook.errors import Refused, quoted
@@ -91,11 +92,15 @@ def parse_station(catalog: Catalog, details: Mapping[str, Any], now: datetime) -
 
 @contextmanager
 def opening_station(
-    installation: Installation, actor: Actor, details: Mapping[str, Any]
+    installation: Installation,
+    actor: Actor,
+    details: Mapping[str, Any],
+    within: Transaction | None = None,
 ) -> Iterator[Writer]:
     """Writes folio 1. What the block adds is committed with it, or nothing is."""
     data = parse_station(installation.catalog, details, installation.clock())
-    with installation.database.writing() as transaction:
+    with nullcontext(within) if within else installation.database.writing() as transaction:
+        installation.admit_a_station(transaction)
         if station_with_permit(transaction, data["permit"]) is not None:
             raise _permit_taken(data["permit"])
         logbook = Logbook(installation, start_log(transaction, secret=installation.secret))
@@ -122,6 +127,7 @@ def change_station(writer: Writer, actor: Actor, changes: Mapping[str, Any]) -> 
     }
     kept = {key: value for key, value in old.items() if key in wanted}
     data = parse_station(writer.catalog, kept | dict(changes), writer.now)
+    writer.transaction.queue_for("permits")
     if station_with_permit(writer.transaction, data["permit"]) not in (None, writer.number):
         raise _permit_taken(data["permit"])
     if data == old:

@@ -3,25 +3,25 @@
 from dataclasses import replace
 from datetime import UTC, datetime
 
-from sqlalchemy import bindparam, select
+from sqlalchemy import bindparam, exists, select
 
 from bitacora.ledger.entry import Blob, Data, Draft, utc_text
 from bitacora.ledger.errors import Damaged
 from bitacora.ledger.log import Appender
+from bitacora.logbook.errors import Refused
 from bitacora.logbook.kinds import Catalog
 from bitacora.logbook.projecting import project
 from bitacora.logbook.reader import Reader
 from bitacora.logbook.records import Record
 from bitacora.logbook.roles import THE_PRODUCT, Actor
-from bitacora.logbook.schema import records
+from bitacora.logbook.schema import departures, records
 
 # Servers of one chain, and a clock that is being tuned, differ by a few seconds all the time.
 CLOCK_SLACK_SECONDS = 10
 
-_PROJECTED_BEYOND = (
-    select(records.c.folio)
-    .where(records.c.station == bindparam("station"), records.c.folio > bindparam("size"))
-    .limit(1)
+_ENDS_ELSEWHERE = select(
+    exists().where(departures.c.station == bindparam("station")),
+    exists().where(records.c.station == bindparam("station"), records.c.folio > bindparam("size")),
 )
 
 
@@ -45,10 +45,8 @@ class Writer(Reader):
         request: str | None = None,
     ) -> Record:
         """Writes what a use case has already validated. People's input goes through `submit`."""
-        if self.log.size == self.log.head.size and self._projections_run_ahead():
-            raise Damaged(
-                "Los índices tienen folios que ya no están en la bitácora, y no se guardó nada."
-            )
+        if self.log.size == self.log.head.size:
+            self.require_present()
         if self._clock_went_back:
             self._clock_went_back = False
             was = datetime.fromtimestamp(self.log.head.clock, UTC)
@@ -68,7 +66,14 @@ class Writer(Reader):
             draft = replace(draft, id=entry_id)
         return project(self, self.log.append(draft, now=self._moment))
 
-    def _projections_run_ahead(self) -> bool:
-        """As when the last entries were deleted and an older head was put back."""
-        beyond = {"station": self.number, "size": self.log.size}
-        return self.transaction.execute(_PROJECTED_BEYOND, beyond).first() is not None
+    def require_present(self) -> None:
+        """Refuses a book whose true end is elsewhere: one more entry here would fork it."""
+        end = {"station": self.number, "size": self.log.size}
+        departed, projected_beyond = self.transaction.execute(_ENDS_ELSEWHERE, end).one()
+        if departed:
+            raise Refused("Esta bitácora se mudó a otra instalación, y aquí solo se consulta.")
+        # As when the last entries were deleted and an older head was put back.
+        if projected_beyond:
+            raise Damaged(
+                "Los índices tienen folios que ya no están en la bitácora, y no se guardó nada."
+            )

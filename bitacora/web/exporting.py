@@ -1,6 +1,6 @@
 """Making the audit bundle, and taking it away."""
 
-from flask import Blueprint, Response, abort, render_template, send_file, url_for
+from flask import Blueprint, Response, abort, render_template, url_for
 
 from bitacora.audit import background
 from bitacora.logbook.fields import Day, parse_fields
@@ -51,4 +51,11 @@ def download(token: str) -> Response:
     job = background.job(visit.logbook, token)
     if job is None or not job.is_ready:
         abort(404)
-    return send_file(job.bundle.resolve(), as_attachment=True, download_name=job.status.name)
+    response = Response(background.pieces(visit.logbook, job), mimetype="application/zip")
+    response.content_length = job.size
+    response.headers.set("Content-Disposition", "attachment", filename=_ascii(job.status.name))
+    return response
+
+
+def _ascii(name: str) -> str:
+    return name.encode("ascii", "ignore").decode()

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from functools import cached_property
 from typing import cast
 
 from flask import current_app, g
@@ -10,7 +11,7 @@ from werkzeug.local import LocalProxy
 from bitacora.logbook.access.accounts import Account, Membership
 from bitacora.logbook.logbook import Installation, Logbook
 from bitacora.logbook.reader import Reader
-from bitacora.logbook.roles import Actor, Roles
+from bitacora.logbook.roles import ADMINS, CHAIN_ADMINS, IN_SEVERAL_STATIONS, Actor, Roles
 from bitacora.logbook.writer import Writer
 
 
@@ -30,10 +31,18 @@ class Visit:
     @property
     def owner(self) -> str:
         """Goes in each form, so that nobody sends one that another person filled in."""
-        return f"{self.membership.station}/{self.membership.handle}"
+        return f"{self.membership.station}/{self.account.login}"
 
     def may(self, roles: Roles) -> bool:
-        return self.membership.role in roles
+        return not roles.isdisjoint(self._capacities)
+
+    @cached_property
+    def _capacities(self) -> set[str | None]:
+        account = self.account
+        held = {self.membership.role}
+        if account.chain_role or len(account.active_memberships) > 1:
+            held |= IN_SEVERAL_STATIONS
+        return held | CHAIN_ADMINS if account.chain_role in ADMINS else held
 
     @property
     def reader(self) -> Reader:

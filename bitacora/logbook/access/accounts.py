@@ -2,23 +2,55 @@
 
 import secrets
 import unicodedata
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass
+from itertools import count, starmap
 
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
-from sqlalchemy import ColumnElement, select
+from sqlalchemy import Executable, bindparam, exists, select
 
 from bitacora.ledger.database import Transaction
+from bitacora.ledger.entry import SYSTEM, Data, Via
 from bitacora.logbook.access import passwords, throttling
 from bitacora.logbook.access.passwords import Credentials
-from bitacora.logbook.access.schema import accounts, memberships, sessions
+from bitacora.logbook.access.schema import (
+    REQUIRE_SECOND_FACTOR,
+    accounts,
+    chain_roles,
+    chain_settings,
+    memberships,
+    second_factors,
+    sessions,
+)
 from bitacora.logbook.errors import Refused
 from bitacora.logbook.logbook import Installation, Logbook
-from bitacora.logbook.roles import THE_CONSOLE, Actor
-from bitacora.logbook.schema import people
+from bitacora.logbook.roles import SUPERVISORS, Actor
+from bitacora.logbook.schema import DEPARTED, people
 from bitacora.logbook.signing import announce_key, personal_key
 
 # No 0, O, 1, I or L: the code is read back from paper.
 _CODE_ALPHABET = "23456789ABCDEFGHJKMNPQRSTUVWXYZ"
+
+_ACCOUNTS = select(
+    accounts,
+    chain_roles.c.role,
+    chain_roles.c.name,
+    exists().where(second_factors.c.account == accounts.c.account).label("has_second_factor"),
+    exists().where(chain_settings.c.name == REQUIRE_SECOND_FACTOR).label("requires_second_factor"),
+).outerjoin_from(accounts, chain_roles)
+_BY_LOGIN = _ACCOUNTS.where(accounts.c.login == bindparam("login"))
+_BY_NUMBER = _ACCOUNTS.where(accounts.c.account == bindparam("number"))
+_BY_HANDLE = _ACCOUNTS.join(memberships, memberships.c.account == accounts.c.account).where(
+    memberships.c.station == bindparam("station"), memberships.c.handle == bindparam("handle")
+)
+_MEMBERSHIPS = (
+    select(
+        people.c.station, people.c.handle, people.c.name, people.c.role, memberships.c.through_chain
+    )
+    .where(people.c.station == memberships.c.station, people.c.handle == memberships.c.handle)
+    .where(memberships.c.account == bindparam("number"), memberships.c.station.not_in(DEPARTED))
+    .order_by(people.c.station)
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,6 +59,7 @@ class Membership:
     handle: str
     name: str
     role: str | None
+    through_chain: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,6 +70,24 @@ class Account:
     must_change_password: bool
     recovery_hash: str | None
     memberships: tuple[Membership, ...]
+    chain_role: str | None
+    chain_name: str | None
+    has_second_factor: bool
+    chain_requires_second_factor: bool
+
+    def membership_in(self, station: int) -> Membership | None:
+        return next((each for each in self.active_memberships if each.station == station), None)
+
+    @property
+    def supervises(self) -> bool:
+        """Anywhere at all."""
+        return self.chain_role in SUPERVISORS or any(
+            each.role in SUPERVISORS for each in self.memberships
+        )
+
+    @property
+    def must_use_second_factor(self) -> bool:
+        return self.chain_requires_second_factor and self.supervises
 
     @property
     def active_memberships(self) -> list[Membership]:
@@ -50,11 +101,26 @@ def login_of(name: str) -> str:
 def account_named(transaction: Transaction, name: str) -> Account | None:
     if not name.isprintable():
         return None
-    return _account(transaction, accounts.c.login == login_of(name))
+    return _account(transaction, _BY_LOGIN, {"login": login_of(name)})
 
 
 def account_numbered(transaction: Transaction, number: int) -> Account | None:
-    return _account(transaction, accounts.c.account == number)
+    return _account(transaction, _BY_NUMBER, {"number": number})
+
+
+def account_of(transaction: Transaction, station: int, handle: str) -> Account | None:
+    """A handle is unique only in its book, so it need not be the login."""
+    return _account(transaction, _BY_HANDLE, {"station": station, "handle": handle})
+
+
+def free_login(transaction: Transaction, wanted: str) -> str:
+    return next(each for each in variants_of(wanted) if not account_named(transaction, each))
+
+
+def variants_of(name: str) -> Iterator[str]:
+    """ana, ana.2, ana.3…"""
+    yield name
+    yield from (f"{name[:56]}.{number}" for number in count(2))
 
 
 def authenticate(
@@ -82,15 +148,19 @@ def unlock_key(installation: Installation, name: str, password: str) -> Ed25519P
     return private
 
 
-def change_password(installation: Installation, actor: Actor, current: str, new: str) -> None:
+def change_password(
+    installation: Installation, actor: Actor, current: str, new: str, *, login: str | None = None
+) -> None:
     """The key changes too, since whoever set the old password could open the old key."""
     if new == current:
         raise Refused("La contraseña nueva debe ser distinta de la actual.", field="new_password")
     credentials = Credentials.new(new)
-    old_key = unlock_key(installation, actor.author, current)
+    old_key = unlock_key(installation, login or actor.author, current)
     with installation.database.writing() as transaction:
-        account = _existing(transaction, actor.author)
-        replace_credentials(installation, transaction, account, credentials, actor, old_key=old_key)
+        account = _existing(transaction, login or actor.author)
+        replace_credentials(
+            installation, transaction, account, credentials, actor.via, by=account, old_key=old_key
+        )
 
 
 def recover(
@@ -109,8 +179,7 @@ def recover(
         account = _existing(transaction, name)
         if account.recovery_hash != stored:
             raise wrong
-        actor = Actor(THE_CONSOLE.author, "web")
-        replace_credentials(installation, transaction, account, credentials, actor)
+        replace_credentials(installation, transaction, account, credentials, "web")
         return issue_recovery_code(transaction, account.number)
 
 
@@ -127,8 +196,9 @@ def replace_credentials(
     transaction: Transaction,
     account: Account,
     credentials: Credentials,
-    actor: Actor,
+    via: Via,
     *,
+    by: Account | None = None,
     old_key: Ed25519PrivateKey | None = None,
     provisional: bool = False,
 ) -> None:
@@ -144,10 +214,10 @@ def replace_credentials(
     for membership in account.memberships:
         with Logbook(installation, membership.station).writing(transaction) as writer:
             if writer.people[membership.handle].key:
-                known = writer.person(actor.author)
-                by = Actor(known.handle if known else THE_CONSOLE.author, actor.via)
+                known = by.membership_in(membership.station) if by else None
+                actor = Actor(known.handle if known else SYSTEM, via)
                 key = personal_key(writer, membership.handle, credentials.public_key)
-                announce_key(writer, by, membership.handle, key, endorsed_by=old_key)
+                announce_key(writer, actor, membership.handle, key, endorsed_by=old_key)
 
 
 def password_subject(name: str) -> str:
@@ -159,28 +229,27 @@ def _bare_code(code: str) -> str:
 
 
 def _existing(transaction: Transaction, name: str) -> Account:
+    transaction.queue_for("accounts")
     account = account_named(transaction, name)
     if account is None:
         raise Refused("Ese usuario no existe.")
     return account
 
 
-def _account(transaction: Transaction, which: ColumnElement[bool]) -> Account | None:
-    row = transaction.execute(select(accounts).where(which)).first()
+def _account(transaction: Transaction, query: Executable, key: Data) -> Account | None:
+    row = transaction.execute(query, key).first()
     if row is None:
         return None
-    same = (people.c.station == memberships.c.station) & (people.c.handle == memberships.c.handle)
-    found = transaction.execute(
-        select(people.c.station, people.c.handle, people.c.name, people.c.role)
-        .join_from(memberships, people, same)
-        .where(memberships.c.account == row.account)
-        .order_by(people.c.station)
-    )
+    found = transaction.execute(_MEMBERSHIPS, {"number": row.account}).all()
     return Account(
         row.account,
         row.login,
         Credentials(row.password_hash, row.public_key, row.key_salt, row.sealed_key),
         row.must_change_password,
         row.recovery_hash,
-        tuple(Membership(**each._asdict()) for each in found),
+        tuple(starmap(Membership, found)),
+        row.role,
+        row.name,
+        row.has_second_factor,
+        row.requires_second_factor,
     )

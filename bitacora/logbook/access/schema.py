@@ -10,6 +10,7 @@ from sqlalchemy import (
     LargeBinary,
     Table,
     Text,
+    false,
 )
 
 from bitacora.ledger.schema import metadata, station_column
@@ -33,6 +34,8 @@ memberships = Table(
     station_column(),
     Column("handle", Text, primary_key=True),
     Column("account", Integer, ForeignKey("accounts.account"), nullable=False),
+    # The role there follows the account's role in the whole chain.
+    Column("through_chain", Boolean, nullable=False, server_default=false()),
     Index("memberships_by_account", "account"),
 )
 
@@ -43,7 +46,53 @@ sessions = Table(
     Column("account", Integer, ForeignKey("accounts.account"), nullable=False),
     Column("started", BigInteger, nullable=False),
     Column("seen", BigInteger, nullable=False),
+    # The password was right, and the second factor has yet to be given.
+    Column("awaits_code", Boolean, nullable=False, server_default=false()),
+    info={"transient": True},
 )
+
+SEED_PURPOSE = "second-factor"
+
+second_factors = Table(
+    "second_factors",
+    metadata,
+    Column("account", Integer, ForeignKey("accounts.account"), primary_key=True),
+    Column("sealed_seed", LargeBinary, nullable=False, info={"sealed_for": lambda _: SEED_PURPOSE}),
+    # A code serves once.
+    Column("last_step", BigInteger, nullable=False),
+)
+
+api_tokens = Table(
+    "api_tokens",
+    metadata,
+    Column("token_hash", Text, primary_key=True),
+    Column("account", Integer, ForeignKey("accounts.account"), nullable=False),
+    # With none, every station that the account may use.
+    Column("station", Integer, ForeignKey("heads.station")),
+    Column("name", Text, nullable=False),
+    Column("scopes", Text, nullable=False),
+    Column("created", BigInteger, nullable=False),
+    # The last minute in which it was used, since the epoch, and how many times.
+    Column("minute", BigInteger, nullable=False),
+    Column("requests", Integer, nullable=False),
+)
+
+chain_roles = Table(
+    "chain_roles",
+    metadata,
+    Column("account", Integer, ForeignKey("accounts.account"), primary_key=True),
+    Column("name", Text, nullable=False),
+    Column("role", Text, nullable=False),
+    info={"stays": True},
+)
+
+chain_settings = Table(
+    "chain_settings",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("value", Text, nullable=False),
+)
+REQUIRE_SECOND_FACTOR = "require_second_factor"
 
 attempts = Table(
     "attempts",
@@ -51,4 +100,5 @@ attempts = Table(
     Column("subject", Text, primary_key=True),
     Column("failures", Integer, nullable=False),
     Column("last", BigInteger, nullable=False),
+    info={"transient": True},
 )

@@ -3,18 +3,29 @@
 import re
 import unicodedata
 from dataclasses import asdict
+from datetime import UTC, datetime
+from zoneinfo import ZoneInfo
 
+from bitacora.ledger.database import Transaction
 from bitacora.ledger.entry import SYSTEM
 from bitacora.logbook import spanish
 from bitacora.logbook.access import passwords
-from bitacora.logbook.access.accounts import Account, account_named, login_of, replace_credentials
+from bitacora.logbook.access.accounts import (
+    Account,
+    account_named,
+    account_of,
+    login_of,
+    replace_credentials,
+    variants_of,
+)
 from bitacora.logbook.access.passwords import Credentials
-from bitacora.logbook.access.schema import accounts, memberships
+from bitacora.logbook.access.schema import accounts, api_tokens, memberships, second_factors
 from bitacora.logbook.errors import Forbidden, Refused, quoted
 from bitacora.logbook.fields import Text, parse_field
 from bitacora.logbook.logbook import Logbook
 from bitacora.logbook.roles import ADMINS, ROLE_LABELS, SUPERVISORS, Actor, Person
 from bitacora.logbook.signing import announce_key, personal_key
+from bitacora.logbook.stations import NoBook
 from bitacora.logbook.writer import Writer
 
 FULL_NAME = Text("full_name", "Nombre completo", required=True)
@@ -32,12 +43,12 @@ def add_person(
     provisional: bool = False,
 ) -> int:
     """Returns the account's number. A provisional password must be changed on first entry."""
-    _check_role(role)
+    check_role(role)
     # A supervisor may take on workers, but never somebody who could sign or administer.
     allowed = SUPERVISORS if role in ("operator", "technician") else ADMINS
     writer.require(actor, allowed, "dar de alta a alguien con ese rol")
     handle = _new_handle(writer, handle)
-    name = parse_field(FULL_NAME, full_name.strip(), writer)
+    name = full_name_of(full_name)
     transaction = writer.transaction
     if account := account_named(transaction, handle):
         # Only at the console: on a page this would be a way to try out somebody's password.
@@ -48,17 +59,47 @@ def add_person(
             raise Refused(
                 f"El usuario {quoted(handle)} ya existe en otra estación.", field="handle"
             )
-        number = account.number
+        if any(each.station == writer.number for each in account.memberships):
+            raise Refused("Esa persona ya está en esta bitácora.", field="handle")
     else:
-        row = asdict(Credentials.new(password))
-        row |= {"login": login_of(handle), "must_change_password": provisional}
-        number = transaction.execute(
-            accounts.insert().returning(accounts.c.account), row
-        ).scalar_one()
-    membership = {"station": writer.number, "handle": handle, "account": number}
+        credentials = Credentials.new(password)
+        account = create_account(transaction, handle, credentials, provisional=provisional)
+    membership = {"station": writer.number, "handle": handle, "account": account.number}
     transaction.execute(memberships.insert(), membership)
-    _note_person(writer, actor, handle, name, role)
-    return number
+    note_person(writer, actor, handle, name, role)
+    return account.number
+
+
+def create_account(
+    transaction: Transaction, name: str, credentials: Credentials, *, provisional: bool
+) -> Account:
+    login = login_of(well_formed_handle(name))
+    transaction.queue_for(f"login {login}")
+    if account_named(transaction, login) is None:
+        row = asdict(credentials) | {"login": login, "must_change_password": provisional}
+        transaction.execute(accounts.insert(), row)
+        if account := account_named(transaction, login):
+            return account
+    raise Refused(f"El usuario {quoted(name)} ya existe.", field="handle")
+
+
+def give_a_place(
+    writer: Writer, actor: Actor, account: Account, name: str, role: str, *, by_chain: bool = False
+) -> None:
+    """For an account that exists: under the handle that it has in this book, or a free one."""
+    known = (each.handle for each in account.memberships if each.station == writer.number)
+    free = (each for each in variants_of(account.login) if not writer.person(each))
+    handle = next(known, None) or next(free)
+    place = {"station": writer.number, "handle": handle, "account": account.number}
+    writer.transaction.insert_or_replace(memberships, place | {"through_chain": by_chain})
+    person = writer.people.get(handle)
+    if person is None or (person.name, person.role) != (name, role):
+        note_person(writer, actor, handle, name, role)
+
+
+def full_name_of(typed: str) -> str:
+    nowhere = NoBook(ZoneInfo("UTC"), datetime.min.replace(tzinfo=UTC))
+    return str(parse_field(FULL_NAME, typed.strip(), nowhere))
 
 
 def change_person(
@@ -67,39 +108,60 @@ def change_person(
     """No role deactivates them; a role brings them back under the same handle."""
     writer.require(actor, ADMINS, "cambiar los datos del personal")
     person = _person(writer, handle)
-    name = parse_field(FULL_NAME, full_name.strip(), writer)
+    name = full_name_of(full_name)
     if role is not None:
-        _check_role(role)
+        check_role(role)
+    account = account_of(writer.transaction, writer.number, person.handle)
+    place = account.membership_in(writer.number) if account else None
+    if place and place.through_chain:
+        raise Forbidden("Su rol es para toda la cadena, y lo cambia quien la administra.")
+    if account and role and not place:
+        # Somebody who was head office's comes back as the station's own.
+        give_a_place(writer, actor, account, name, role)
+        return
     admins = [each for each in writer.people.values() if each.role in ADMINS]
     if admins == [person] and role not in ADMINS:
         raise Refused("Es la única persona que administra; nombra antes a otra.", field="role")
     if (name, role) != (person.name, person.role):
-        _note_person(writer, actor, person.handle, name, role)
+        note_person(writer, actor, person.handle, name, role)
 
 
 def reset_password(
     logbook: Logbook, actor: Actor, handle: str, password: str, *, provisional: bool
 ) -> None:
-    """The old key is lost with the password. What it signed still verifies."""
-    credentials = Credentials.new(password)
-    with logbook.installation.database.writing() as transaction:
+    """The old key and the second factor go with the password. What was signed still verifies."""
+    installation, credentials = logbook.installation, Credentials.new(password)
+    with installation.database.writing() as transaction:
+        transaction.queue_for("accounts")
         with logbook.writing(transaction) as writer:
             writer.require(actor, ADMINS, "restablecer contraseñas")
             account = _account_of(writer, _person(writer, handle).handle)
-            if actor.author != SYSTEM:
-                _require_admin_wherever_they_work(account_named(transaction, actor.author), account)
+            by = None if actor.author == SYSTEM else _account_of(writer, actor.author)
+            if by:
+                require_admin_wherever_they_work(by, account)
+        for table in (second_factors, api_tokens):
+            transaction.execute(table.delete().where(table.c.account == account.number))
         replace_credentials(
-            logbook.installation, transaction, account, credentials, actor, provisional=provisional
+            installation,
+            transaction,
+            account,
+            credentials,
+            actor.via,
+            by=by,
+            provisional=provisional,
         )
 
 
-def _require_admin_wherever_they_work(admin: Account | None, account: Account) -> None:
-    ruled = {each.station for each in admin.memberships if each.role in ADMINS} if admin else set()
-    if any(each.station not in ruled for each in account.active_memberships):
+def require_admin_wherever_they_work(admin: Account, account: Account) -> None:
+    if admin.chain_role in ADMINS:
+        return
+    ruled = {each.station for each in admin.memberships if each.role in ADMINS}
+    # Where they were deactivated counts too: they may be taken back there with this password.
+    if account.chain_role or any(each.station not in ruled for each in account.memberships):
         raise Forbidden("Esa persona también trabaja en una estación que tú no administras.")
 
 
-def _note_person(writer: Writer, actor: Actor, handle: str, name: str, role: str | None) -> None:
+def note_person(writer: Writer, actor: Actor, handle: str, name: str, role: str | None) -> None:
     writer.append("person", actor, {"handle": handle, "name": name, "role": role})
     has_key = writer.people[handle].key is not None
     if role in SUPERVISORS and not has_key:
@@ -117,19 +179,19 @@ def _person(writer: Writer, handle: str) -> Person:
 
 
 def _account_of(writer: Writer, handle: str) -> Account:
-    account = account_named(writer.transaction, handle)
+    account = account_of(writer.transaction, writer.number, handle)
     if account is None:
         raise Refused(f"{quoted(handle)} no tiene cuenta en esta instalación.", field="handle")
     return account
 
 
-def _check_role(role: str) -> None:
+def check_role(role: str) -> None:
     if role not in ROLE_LABELS:
         allowed = spanish.listed(ROLE_LABELS, "o")
         raise Refused(f"{quoted(role)} no es un rol; puede ser {allowed}.", field="role")
 
 
-def _new_handle(writer: Writer, typed: str) -> str:
+def well_formed_handle(typed: str) -> str:
     handle = unicodedata.normalize("NFC", typed.strip())
     if not _HANDLE.fullmatch(handle):
         raise Refused(
@@ -139,6 +201,11 @@ def _new_handle(writer: Writer, typed: str) -> str:
         )
     if login_of(handle) == SYSTEM:
         raise Refused("«system» está reservado para el programa.", field="handle")
+    return handle
+
+
+def _new_handle(writer: Writer, typed: str) -> str:
+    handle = well_formed_handle(typed)
     if writer.person(handle):
         raise Refused(
             f"El usuario {quoted(handle)} ya existe en esta bitácora, y no se puede repetir "

@@ -1,0 +1,131 @@
+"""Roles for the whole chain.
+
+A book names only those who use it: somebody from head office becomes one of its people, by an
+ordinary `person` entry, the first time that they open it. A role given at a station stands there.
+"""
+
+from dataclasses import dataclass
+
+from sqlalchemy import ColumnElement, select
+
+from bitacora.ledger.database import Transaction
+from bitacora.ledger.schema import heads
+from bitacora.logbook.access import staff
+from bitacora.logbook.access.accounts import Account, account_named, account_numbered
+from bitacora.logbook.access.passwords import Credentials
+from bitacora.logbook.access.schema import accounts, chain_roles, memberships
+from bitacora.logbook.errors import Forbidden, Refused, quoted
+from bitacora.logbook.logbook import Installation, Logbook, no_station
+from bitacora.logbook.roles import THE_PRODUCT
+from bitacora.logbook.schema import PRESENT
+from bitacora.logbook.writer import Writer
+
+
+@dataclass(frozen=True, slots=True)
+class Officer:
+    login: str
+    name: str
+    role: str
+
+
+def officers(transaction: Transaction) -> list[Officer]:
+    query = select(accounts.c.login, chain_roles.c.name, chain_roles.c.role)
+    rows = transaction.execute(query.join_from(chain_roles, accounts))
+    return sorted((Officer(*row) for row in rows), key=lambda each: each.name.casefold())
+
+
+def within_reach(account: Account | None) -> ColumnElement[bool]:
+    """Which rows of `heads` the account may see. None is the console, which sees them all."""
+    if account is None or account.chain_role:
+        return PRESENT
+    return heads.c.station.in_([each.station for each in account.active_memberships])
+
+
+def appoint(
+    installation: Installation,
+    transaction: Transaction,
+    login: str,
+    *,
+    role: str,
+    full_name: str = "",
+    credentials: Credentials | None = None,
+    provisional: bool = False,
+) -> None:
+    """Gives or changes a role. `credentials` are for somebody who has no account yet."""
+    staff.check_role(role)
+    transaction.queue_for("accounts")
+    account = account_named(transaction, login)
+    if account and credentials:
+        raise Refused(f"El usuario {quoted(login)} ya existe, con su contraseña.", field="handle")
+    if account is None:
+        if credentials is None:
+            raise Refused(f"No existe el usuario {quoted(login)}.", field="handle")
+        account = staff.create_account(transaction, login, credentials, provisional=provisional)
+    known = (each.name for each in account.memberships)
+    name = staff.full_name_of(full_name or account.chain_name or next(known, login))
+    transaction.execute(chain_roles.delete().where(chain_roles.c.account == account.number))
+    transaction.execute(
+        chain_roles.insert(), {"account": account.number, "name": name, "role": role}
+    )
+    _tell_their_books(installation, transaction, account, name, role)
+    if not account.active_memberships:
+        # Every page is about some station, so they need one to start from.
+        first = select(heads.c.station).where(PRESENT).order_by(heads.c.station).limit(1)
+        if (station := transaction.execute(first).scalar()) is None:
+            raise no_station(installation.folder)
+        _enrol(Logbook(installation, station), transaction, account.number)
+
+
+def dismiss(installation: Installation, transaction: Transaction, login: str) -> None:
+    """Their roles at particular stations stay."""
+    transaction.queue_for("accounts")
+    account = account_named(transaction, login)
+    if account is None or account.chain_role is None:
+        raise Refused(f"{quoted(login)} no tiene un rol en toda la cadena.", field="handle")
+    transaction.execute(chain_roles.delete().where(chain_roles.c.account == account.number))
+    _tell_their_books(installation, transaction, account, account.chain_name or login, None)
+
+
+def enter_station(installation: Installation, account: Account, station: int) -> Account:
+    """The account as it is once it has a place in that book."""
+    if account.membership_in(station):
+        return account
+    with installation.database.writing() as transaction:
+        transaction.queue_for("accounts")
+        return _enrol(Logbook(installation, station), transaction, account.number)
+
+
+def withdraw_from(writer: Writer) -> None:
+    """Head office's people have no role in a station that leaves."""
+    theirs = select(memberships.c.handle).where(
+        memberships.c.station == writer.number, memberships.c.through_chain
+    )
+    for handle in writer.transaction.execute(theirs).scalars().all():
+        if (person := writer.people[handle]).role:
+            staff.note_person(writer, THE_PRODUCT, handle, person.name, None)
+
+
+def _enrol(logbook: Logbook, transaction: Transaction, number: int) -> Account:
+    account = account_numbered(transaction, number)
+    exists = select(heads.c.station).where(heads.c.station == logbook.number, PRESENT)
+    if not (account and account.chain_role and transaction.execute(exists).first()):
+        raise Forbidden("No tienes acceso a esa estación.")
+    if account.membership_in(logbook.number):
+        return account
+    with logbook.writing(transaction) as writer:
+        name = account.chain_name or account.login
+        staff.give_a_place(writer, THE_PRODUCT, account, name, account.chain_role, by_chain=True)
+    return account_numbered(transaction, number) or account
+
+
+def _tell_their_books(
+    installation: Installation,
+    transaction: Transaction,
+    account: Account,
+    name: str,
+    role: str | None,
+) -> None:
+    for place in account.active_memberships:
+        if place.through_chain and (place.name, place.role) != (name, role):
+            with Logbook(installation, place.station).writing(transaction) as writer:
+                staff.note_person(writer, THE_PRODUCT, place.handle, name, role)
