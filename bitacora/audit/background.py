@@ -111,8 +111,8 @@ def start(logbook: Logbook, actor: Actor, since: date | None, until: date | None
         expired = select(exports.c.station, exports.c.token).where(
             exports.c.started < now - KEPT_SECONDS
         )
-        for station, token in writer.transaction.execute(expired.limit(20)).all():
-            _discard(writer.transaction, station, token)
+        for old in writer.transaction.execute(expired.limit(20)).all():
+            _discard(writer.transaction, old.station, old.token)
         status = Status(f"{bundle_name(writer, period)}.zip", str(period), now)
         started = Job(secrets.token_hex(8), status)
         row = {"station": logbook.number, "token": started.token, "started": now, "alive": now}

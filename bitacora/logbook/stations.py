@@ -77,8 +77,9 @@ def books_field(catalog: Catalog) -> Choices:
 
 
 def station_fields(catalog: Catalog, books: Iterable[str]) -> tuple[Field, ...]:
-    of_books = (field for book in catalog.books(books) for field in book.station_fields)
-    return (*IDENTITY, books_field(catalog), *of_books)
+    # Two books may ask for the same thing.
+    of_books = {field.key: field for book in catalog.books(books) for field in book.station_fields}
+    return (*IDENTITY, books_field(catalog), *of_books.values())
 
 
 def parse_station(catalog: Catalog, details: Mapping[str, Any], now: datetime) -> Data:

@@ -69,7 +69,7 @@ class Writer(Reader):
     def require_present(self) -> None:
         """Refuses a book whose true end is elsewhere: one more entry here would fork it."""
         end = {"station": self.number, "size": self.log.size}
-        departed, projected_beyond = self.transaction.execute(_ENDS_ELSEWHERE, end).one()
+        departed, projected_beyond = list(self.transaction.execute(_ENDS_ELSEWHERE, end).one())
         if departed:
             raise Refused("Esta bitácora se mudó a otra instalación, y aquí solo se consulta.")
         # As when the last entries were deleted and an older head was put back.

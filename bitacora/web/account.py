@@ -33,8 +33,9 @@ def password() -> Response:
     if form.sent:
         with form.catching():
             new = repeated_password(form)
-            change_password(installation(), visit.actor, form.text("password"), new)
-            log_in(authenticate(installation(), visit.actor.author, new))
+            login = visit.account.login
+            change_password(installation(), visit.actor, form.text("password"), new, login=login)
+            log_in(authenticate(installation(), login, new))
             return done(url_for("home.index"), "Tu contraseña cambió.")
     provisional = "La que tienes es provisional. Elige una que solo tú conozcas."
     return form.plain_page(
@@ -48,10 +49,10 @@ def recovery_code() -> Response:
     form = Form((_CURRENT,))
     if form.sent:
         with form.catching():
-            unlock_key(installation(), visit.actor.author, form.text("password"))
+            unlock_key(installation(), visit.account.login, form.text("password"))
             with installation().database.writing() as transaction:
                 code = issue_recovery_code(transaction, visit.account.number)
-            return show_recovery_code(visit.actor.author, code)
+            return show_recovery_code(visit.account.login, code)
     return form.plain_page(
         "Nuevo código de recuperación", "El código anterior dejará de servir.", button="Crear"
     )

@@ -52,7 +52,7 @@ def download(token: str) -> Response:
     if job is None or not job.is_ready:
         abort(404)
     response = Response(background.pieces(visit.logbook, job), mimetype="application/zip")
-    response.content_length = job.size
+    response.content_length = job.size or 0
     response.headers.set("Content-Disposition", "attachment", filename=_ascii(job.status.name))
     return response
 

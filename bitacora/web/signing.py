@@ -43,7 +43,7 @@ def index() -> Response:
     if form.sent:
         with form.catching():
             reviewed = _ticked()
-            key = unlock_key(installation(), visit.actor.author, form.text("password"))
+            key = unlock_key(installation(), visit.account.login, form.text("password"))
             with visit.writing() as writer:
                 signed = sign(writer, visit.actor, key, reviewed).data["entries"]
             back = url_for("book.entry", folio=folio) if folio else url_for("signing.index")

@@ -99,6 +99,7 @@ def test_typed_text_cannot_move_the_terminal_or_fake_a_line(book, cli):
     assert len(cli("entries", "--kind", "note").stdout.splitlines()) == 1
 
 
+@pytest.mark.sqlite
 def test_a_refused_station_file_leaves_no_folder(cli, tmp_path):
     text = (CASES / "station.toml").read_text("utf-8")
     (tmp_path / "s.toml").write_text(text.replace("America/Mexico_City", "Marte"), "utf-8")
@@ -136,6 +137,7 @@ def test_the_demo_has_exactly_the_entries_asked_for(cli, size):
     assert "Ya hay una bitácora" in cli.refusal("demo")
 
 
+@pytest.mark.sqlite
 def test_the_same_size_tells_the_same_story(cli, tmp_path):
     stories = []
     for name in "ab":

@@ -23,8 +23,8 @@ VALUES = st.recursive(
 
 
 def bodies(book):
-    with closing(sqlite3.connect(book.installation.folder / "bitacora.sqlite3")) as database:
-        return [row[0] for row in database.execute("SELECT body FROM entries ORDER BY folio")]
+    with book.installation.database.engine.connect() as connection:
+        return connection.exec_driver_sql("SELECT body FROM entries ORDER BY folio").scalars().all()
 
 
 def tree_hash(leaves):
@@ -99,6 +99,7 @@ def test_a_signature_covers_the_hashes_reviewed(book):
         "DELETE FROM files",
     ],
 )
+@pytest.mark.sqlite
 def test_the_database_refuses_change(book, statement):
     book.record("note", notes="Con foto", files={"a.txt": b"a"})
     with (

@@ -27,13 +27,13 @@ def test_an_untouched_book_verifies(book, notes, cli):
 
 
 def test_every_edited_entry_is_named_and_not_the_next(book, notes, cli):
-    swap = (
-        "UPDATE entries SET body = CAST(replace(CAST(body AS TEXT), ?, ?) AS BLOB) WHERE folio = ?"
-    )
-    for folio in range(1, book.size + 1):
-        behind_its_back(book, swap, '"via":"', '"via":"x', folio)
+    swap = "UPDATE entries SET body = ? WHERE folio = ?"
+    with book.logbook.reading() as reader:
+        rows = list(reader.log.rows())
+    for folio, _, _, body in rows:
+        behind_its_back(book, swap, body.replace(b'"via":"', b'"via":"x'), folio)
         assert blamed(cli)[0] == folio
-        behind_its_back(book, swap, '"via":"x', '"via":"', folio)
+        behind_its_back(book, swap, body, folio)
     assert cli.json("verify")["ok"]
 
 
@@ -56,20 +56,21 @@ def test_a_gutted_book_fails(book, notes, cli, statement):
     assert blamed(cli)
 
 
-@pytest.mark.parametrize("statement", ["UPDATE files SET content = x'39'", "DELETE FROM files"])
+@pytest.mark.parametrize("statement", ["UPDATE files SET content = '9'", "DELETE FROM files"])
 def test_a_changed_or_missing_file_names_its_entry(book, notes, cli, statement):
     behind_its_back(book, f"{statement} WHERE sha256 = ?", notes[2].entry.files[0].sha256)
     assert blamed(cli) == [notes[2].folio]
 
 
 def test_a_changed_projection_fails_only_deep_and_rebuild_mends_it(book, notes, cli):
-    behind_its_back(book, "UPDATE records SET void = 1 WHERE folio = ?", notes[0].folio)
+    behind_its_back(book, "UPDATE records SET void = true WHERE folio = ?", notes[0].folio)
     assert cli.json("verify")["ok"]
     assert blamed(cli, "--deep") == [None]
     cli("rebuild")
     assert cli.json("verify", "--deep")["ok"]
 
 
+@pytest.mark.sqlite
 def test_going_back_to_an_older_copy_fails_against_a_kept_checkpoint(cli, tmp_path):
     cli.open_the_case()
     shutil.copytree(cli.folder, tmp_path / "copy")

@@ -16,7 +16,7 @@ from bitacora.ledger.errors import Damaged
 from bitacora.ledger.keys import seal, unseal
 from bitacora.ledger.log import Log
 from bitacora.ledger.schema import entries, files, heads, metadata
-from bitacora.logbook.access.accounts import account_numbered, free_login
+from bitacora.logbook.access.accounts import account_numbered, free_login, login_of
 from bitacora.logbook.access.schema import accounts, memberships
 from bitacora.logbook.errors import Refused, quoted
 from bitacora.logbook.logbook import Installation, Logbook, station_with_permit
@@ -221,7 +221,7 @@ def _copy_accounts(
                 copier.insert(table, _renumbered(table, theirs, {was: number}, {}))
         numbers[was] = number
         now = new.execute(select(accounts.c.login).where(accounts.c.account == number)).scalar_one()
-        if now != login:
+        if now not in (login, login_of(member["handle"])):
             renamed[member["handle"]] = now
     return numbers, renamed
 

@@ -6,7 +6,7 @@ ordinary `person` entry, the first time that they open it. A role given at a sta
 
 from dataclasses import dataclass
 
-from sqlalchemy import ColumnElement, select
+from sqlalchemy import ColumnElement, func, select
 
 from bitacora.ledger.database import Transaction
 from bitacora.ledger.schema import heads
@@ -31,7 +31,7 @@ class Officer:
 def officers(transaction: Transaction) -> list[Officer]:
     query = select(accounts.c.login, chain_roles.c.name, chain_roles.c.role)
     rows = transaction.execute(query.join_from(chain_roles, accounts))
-    return sorted((Officer(*row) for row in rows), key=lambda each: each.name.casefold())
+    return sorted((Officer(**row._asdict()) for row in rows), key=lambda each: each.name.casefold())
 
 
 def within_reach(account: Account | None) -> ColumnElement[bool]:
@@ -69,11 +69,25 @@ def appoint(
     )
     _tell_their_books(installation, transaction, account, name, role)
     if not account.active_memberships:
-        # Every page is about some station, so they need one to start from.
-        first = select(heads.c.station).where(PRESENT).order_by(heads.c.station).limit(1)
-        if (station := transaction.execute(first).scalar()) is None:
+        if (first := _first_station(transaction)) is None:
             raise no_station(installation.folder)
-        _enrol(Logbook(installation, station), transaction, account.number)
+        _enrol(Logbook(installation, first), transaction, account.number)
+
+
+def rehouse(installation: Installation) -> None:
+    """Every page is about some station, and the only one that somebody had opened may have left."""
+    with installation.database.writing() as transaction:
+        transaction.queue_for("accounts")
+        if (first := _first_station(transaction)) is None:
+            return
+        for number in transaction.execute(select(chain_roles.c.account)).scalars().all():
+            account = account_numbered(transaction, number)
+            if account and not account.active_memberships:
+                _enrol(Logbook(installation, first), transaction, number)
+
+
+def _first_station(transaction: Transaction) -> int | None:
+    return transaction.execute(select(func.min(heads.c.station)).where(PRESENT)).scalar()
 
 
 def dismiss(installation: Installation, transaction: Transaction, login: str) -> None:

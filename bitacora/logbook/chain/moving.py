@@ -4,7 +4,7 @@ from sqlalchemy import select
 
 from bitacora.ledger.schema import heads
 from bitacora.logbook.chain.copying import Arrival, copy_station
-from bitacora.logbook.chain.head_office import withdraw_from
+from bitacora.logbook.chain.head_office import rehouse, withdraw_from
 from bitacora.logbook.errors import Refused
 from bitacora.logbook.logbook import Installation, Logbook
 from bitacora.logbook.schema import PRESENT, departures
@@ -15,6 +15,14 @@ def move_station(source: Logbook, target: Installation) -> Arrival:
     """Cut short at any point, it is finished by running it again."""
     if source.installation.database.engine.url == target.database.engine.url:
         raise Refused("El origen y el destino son la misma base de datos.")
+    try:
+        return _move(source, target)
+    finally:
+        for each in (source.installation, target):
+            rehouse(each)
+
+
+def _move(source: Logbook, target: Installation) -> Arrival:
     with source.writing() as writer:
         withdraw_from(writer)
     # The turn is held throughout, so that no entry is acknowledged after the copy began.
