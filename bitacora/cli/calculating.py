@@ -13,7 +13,7 @@ from bitacora.logbook.json_input import parse_json
 from bitacora.norms.calculation import Calculation, Check, Impossible, Part, Table
 
 # Each is a package in `bitacora.norms`, with `calculation.calculate`.
-NORMS = ("nom004", "nom085", "nadf011", "inventory")
+NORMS = ("nom004", "nadf010", "nom085", "nadf011", "inventory")
 
 
 @click.command()
