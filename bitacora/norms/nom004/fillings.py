@@ -112,7 +112,8 @@ def vapour_liquid(fillings: Fillings, test_type: str) -> Part:
     """Test 7: 11.2 and 8.5.5 b."""
     valid = fillings.valid
     checks = [sample_size(fillings, test_type)]
-    tables, steps = [], []
+    tables: list[Table] = []
+    steps: list[Step] = []
     if valid:
         outside = {each.identity for each in valid if not ratio_in_range(each.ratio_pct)}
         good = fillings.vehicles - len(outside)
