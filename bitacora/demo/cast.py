@@ -23,6 +23,8 @@ STATION = {
     "legal_name": "Combustibles de Ejemplo, S.A. de C.V.",
     "permit": "PL/00000/EXP/ES/DEMO",
     "address": "Calzada del Ejemplo 250, Col. Imaginaria, 09000 Ciudad de México",
+    "state": "Ciudad de México",
+    "municipality": "Iztapalapa",
     "timezone": "America/Mexico_City",
     "tanks": 2,
     "dispensers": 3,
@@ -65,12 +67,14 @@ class Scribe(Writer):
         submission = Submission(
             kind=kind,
             actor=Actor(by, "web"),
+            occurred_at=data.pop("occurred_at", None),
             data=data,
             files=files,
             autographs=_autograph(self.name_of(by), self.log.size % 4),
         )
         record = submit(self, submission).record
-        self.unsigned[record.folio] = record.entry.hash
+        if record.kind.by_worker:
+            self.unsigned[record.folio] = record.entry.hash
         return record
 
     def sign_what_is_waiting(self, key: Ed25519PrivateKey) -> None:

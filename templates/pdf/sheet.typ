@@ -6,7 +6,7 @@
 #if data.lead != "" { block(above: 0.9em, text(size: 10.5pt, fill: muted, data.lead)) }
 #if data.facts.len() > 0 {
   block(above: 1.4em, grid(
-    columns: (48mm, 1fr), row-gutter: 6pt,
+    columns: (62mm, 1fr), row-gutter: 6pt,
     ..data.facts.map(pair => (text(fill: muted, pair.first()), pair.last())).flatten(),
   ))
 }

@@ -60,7 +60,7 @@ def instruments(given: Given, first_day: date, last_day: date) -> Part:
         if not 1900 < calibrated.year < 3000:
             raise row.impossible("calibrated_on", "Revisa el año.")
         note = f"Calibrado el {calibrated:%d/%m/%Y}"
-        key, label, section = "calibration", f"{name}: calibración", "Apéndice A, 2"
+        key, label, section = "calibration", f"{name}: calibración", "Apéndice A"
         if calibrated > first_day:
             note += ", después de empezar las pruebas."
             checks.append(Check(key=key, label=label, section=section, passed=False, note=note))

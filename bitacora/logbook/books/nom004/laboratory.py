@@ -15,8 +15,8 @@ from bitacora.logbook.records import Record
 from bitacora.logbook.roles import SUPERVISORS, TECHNICIANS
 from bitacora.logbook.times import day_end
 from bitacora.norms.nom004 import deadlines as norm
+from bitacora.norms.nom004.nine_tests import TEST_TYPES as TEST_TYPES
 
-TEST_TYPES = {"initial": "Inicial", "periodic": "Periódica", "prototype": "De prototipo"}
 TEST_RESULTS = {"passed": "Aprobada", "failed": "No aprobada"}
 
 # Topics: any passed test of this station's own SRV, a passed initial one, and a modification.
@@ -67,6 +67,11 @@ def _check_report(reader: Reader, proposal: Proposal) -> Data:
     data = proposal.data
     if data.get("valid_until", "9999") < proposal.occurred_at.date().isoformat():
         raise Refused("La vigencia no puede terminar antes de la prueba.", field="valid_until")
+    tested = reader.local(proposal.occurred_at).date().isoformat()
+    if data.get("started_on", tested) > tested:
+        raise Refused("La prueba no puede empezar después de terminar.", field="started_on")
+    if data.get("issued_on", tested) < tested:
+        raise Refused("El informe no puede ser anterior a la prueba.", field="issued_on")
     if data["result"] == "passed" and not data.get("disputed"):
         minimums = {
             "efficiency": norm.MINIMUM_EFFICIENCY_PERCENT[data["type"]],
@@ -99,6 +104,13 @@ TEST_REPORT = Kind(
         Choice("result", "Resultado", required=True, options=TEST_RESULTS),
         Number("efficiency", "Eficiencia del SRV", required=True, unit="%", least=0, most=100),
         Number("processor_efficiency", "Eficiencia del procesador", unit="%", least=0, most=100),
+        Text("system", "Fabricante, marca y modelo del SRV", when={"type": ("prototype",)}),
+        Text("number", "Número del informe"),
+        Text("signer", "Quién lo firma"),
+        Text("accreditation", "Número de acreditación"),
+        Text("approval", "Número de aprobación de la Agencia"),
+        Day("started_on", "Primer día de pruebas"),
+        Day("issued_on", "Fecha de expedición"),
         Day("valid_until", "Vigente hasta", future=True),
         Flag("disputed", "En aclaración con el laboratorio"),
     ),
@@ -128,7 +140,8 @@ MODIFICATION = Kind(
             "notes",
             "Qué cambió",
             multiline=True,
-            help="Una modificación obliga a una nueva prueba inicial dentro de 90 días.",
+            help="Una modificación obliga a actualizar el proyecto ejecutivo y a una nueva "
+            "prueba inicial dentro de 90 días.",
         ),
     ),
     writers=TECHNICIANS,

@@ -2,8 +2,10 @@
 
 from datetime import date
 
+from bitacora.logbook.books.place import MUNICIPALITY, STATE
 from bitacora.logbook.fields import Choice, Day, Flag, Integer
 from bitacora.logbook.reader import Reader
+from bitacora.norms.nom004.places import Scope, scope
 
 OPERATION_MEANINGS = {
     "srv": "Cada arranque y paro del SRV",
@@ -13,6 +15,8 @@ OPERATION_MEANINGS = {
 
 FIELDS = (
     Day("srv_started", "Fecha en que empezó a operar el SRV", required=True),
+    STATE,
+    MUNICIPALITY,
     Integer("tanks", "Tanques de gasolina", required=True, least=1, most=50),
     Integer("dispensers", "Dispensarios", required=True, least=1, most=100),
     Integer("nozzles", "Pistolas de gasolina", required=True, least=1, most=600),
@@ -30,6 +34,12 @@ FIELDS = (
 
 def srv_started(reader: Reader) -> date:
     return date.fromisoformat(reader.station.data["srv_started"])
+
+
+def scope_of(reader: Reader) -> Scope:
+    """Whether the norm applies where the station is."""
+    data = reader.station.data
+    return scope(data.get(STATE.key), data.get(MUNICIPALITY.key))
 
 
 def operation_meaning(reader: Reader) -> str:

@@ -1,0 +1,58 @@
+"""What the forms of the laboratory's pages and of the station's file have in common."""
+
+from collections.abc import Callable
+from io import BytesIO
+
+from flask import Response, abort, send_file
+
+from bitacora.ledger.entry import Data
+from bitacora.logbook.books.nom004.testing.review import report_named
+from bitacora.logbook.errors import Refused
+from bitacora.logbook.kinds import Kind
+from bitacora.logbook.recording import submit
+from bitacora.logbook.records import Record
+from bitacora.web.forms import Form
+from bitacora.web.recording import submission_of
+from bitacora.web.replies import done
+from bitacora.web.visit import visit
+
+
+def only_with_an_srv() -> None:
+    if "test_report" not in visit.reader.kinds:
+        abort(404)
+
+
+def report_or_404(folio: int) -> Record:
+    try:
+        return report_named(visit.reader, folio)
+    except Refused:
+        abort(404)
+
+
+def write(form: Form, kind: Kind, data: Data, occurred_at: object = None) -> Record:
+    submission = submission_of(form, kind.name, data, occurred_at)
+    with visit.writing() as writer:
+        return submit(writer, submission).record
+
+
+def entry_page(
+    form: Form,
+    kind: Kind,
+    *,
+    back: tuple[str, str],
+    lead: str = "",
+    files: str = "",
+    data: Callable[[], Data] | None = None,
+) -> Response:
+    """A form that writes one entry and goes back. `files` is the label of its attachments."""
+    if form.sent:
+        with form.catching():
+            record = write(form, kind, (data or form.values)())
+            return done(back[0], f"Folio {record.folio} guardado. {record.title}.")
+    return form.page("laboratory/form.html", title=kind.label, lead=lead, back=back, files=files)
+
+
+def download(content: bytes, name: str) -> Response:
+    response = send_file(BytesIO(content), as_attachment=True, download_name=name)
+    response.headers["Cache-Control"] = "no-store"
+    return response

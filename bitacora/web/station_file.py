@@ -1,0 +1,133 @@
+"""The station's file: the proyecto ejecutivo, the installation, and documents that expire."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from flask import Blueprint, Response, render_template, url_for
+
+from bitacora.ledger.entry import Data
+from bitacora.logbook import spanish
+from bitacora.logbook.books.nom004.station import scope_of
+from bitacora.logbook.books.nom004.testing.documents import DOCUMENT, documents
+from bitacora.logbook.books.nom004.testing.station_file import (
+    INSTALLATION,
+    PROJECT_VERSION,
+    station_file,
+)
+from bitacora.logbook.errors import Refused
+from bitacora.logbook.roles import EVERYONE, SUPERVISORS
+from bitacora.norms.nom004.installation import EVIDENCE, PROJECT_PARTS
+from bitacora.web import navigation, notices
+from bitacora.web.access import allow
+from bitacora.web.forms import Form
+from bitacora.web.laboratory_forms import entry_page, only_with_an_srv
+from bitacora.web.notices import Notice
+from bitacora.web.recording import suggested_values
+from bitacora.web.visit import visit
+
+pages = Blueprint("station_file", __name__)
+pages.before_request(only_with_an_srv)
+navigation.offer(
+    pages,
+    navigation.Place(
+        "station_file.index",
+        "Expediente",
+        "folder-open",
+        navigation.RECORDS,
+        book="nom004",
+        hint="Proyecto ejecutivo, permisos y vigencias",
+        order=40,
+    ),
+)
+
+
+@pages.get("/file")
+@allow(EVERYONE)
+def index() -> str:
+    reader = visit.reader
+    return render_template(
+        "station_file/index.html",
+        file=station_file(reader),
+        scope=scope_of(reader),
+        documents=documents(reader),
+        parts=PROJECT_PARTS,
+        evidence=EVIDENCE,
+    )
+
+
+@pages.route("/file/project", methods=["GET", "POST"])
+@allow(SUPERVISORS)
+def project() -> Response:
+    *first, notes = (
+        replace(field, required=False) if field.key == "parts" else field
+        for field in PROJECT_VERSION.fields
+    )
+    form = Form((*first, notes))
+
+    def data() -> Data:
+        values = form.values()
+        if values.get("parts"):
+            _require_a_file(form)
+        return values
+
+    lead = "Las versiones anteriores se conservan."
+    files = "Archivos del proyecto"
+    return entry_page(form, PROJECT_VERSION, back=_back(), lead=lead, files=files, data=data)
+
+
+@pages.route("/file/installation", methods=["GET", "POST"])
+@allow(SUPERVISORS)
+def installation() -> Response:
+    form = Form(INSTALLATION.fields)
+
+    def data() -> Data:
+        values = form.values()
+        if "installed_on" not in values and "evidence" not in values:
+            raise Refused("Anota el día de la instalación, o marca qué demuestran los archivos.")
+        if "evidence" in values:
+            _require_a_file(form)
+        return values
+
+    files = "Actas, constancias o fotos"
+    return entry_page(form, INSTALLATION, back=_back(), files=files, data=data)
+
+
+@pages.route("/new/document", methods=["GET", "POST"])
+@allow(SUPERVISORS)
+def document() -> Response:
+    """In place of the kind's plain form, which would ask for an autograph."""
+    form = Form(DOCUMENT.fields, suggested_values(DOCUMENT.fields))
+    return entry_page(form, DOCUMENT, back=_back(), files="Copia del documento")
+
+
+def _back() -> tuple[str, str]:
+    return url_for("station_file.index"), "Expediente"
+
+
+def _require_a_file(form: Form) -> None:
+    if not form.files():
+        raise Refused("Adjunta los archivos de lo que marcaste.", field="files")
+
+
+@notices.shown(pages, "waiting")
+def _to_renew() -> Iterator[Notice]:
+    if not visit.may(SUPERVISORS) or DOCUMENT.name not in visit.reader.kinds:
+        return
+    url = url_for("station_file.index")
+    if modified := station_file(visit.reader).unreflected:
+        yield Notice(
+            title="Falta actualizar el proyecto ejecutivo",
+            text=f"El SRV se modificó el {spanish.long_day(modified.at.date())}.",
+            icon="drafting-compass",
+            url=url,
+            tone="warning",
+        )
+    for each in documents(visit.reader):
+        # From then on it is among the home page's own deadlines.
+        if each.needs_renewing and each.deadline and each.deadline.status == "ok":
+            yield Notice(
+                title=each.deadline.label,
+                text=f"Vence el {spanish.long_day(each.deadline.due)}: {each.deadline.countdown}.",
+                icon="file-clock",
+                url=url,
+            )
