@@ -10,17 +10,20 @@ import click
 from bitacora.cli.invocation import Invocation
 from bitacora.cli.output import say
 from bitacora.demo import fill_demo
+from bitacora.logbook.errors import Refused, quoted
+from bitacora.logbook.logbook import system_clock
 from bitacora.logbook.opening import open_installation
-from bitacora.web import server
+from bitacora.logbook.tablets.authority import authority_of
+from bitacora.web import https, server
+from bitacora.web.connecting import Lan
 from bitacora.web.setup import setup_token
 
 DEFAULT_PORT = 8004
+_EVERYWHERE = "0.0.0.0"  # noqa: S104
 
 
 @click.command()
-@click.option(
-    "--host", default="127.0.0.1", metavar="H", help="Dirección; sin ella, solo este equipo."
-)
+@click.option("--host", metavar="H", help="Dirección; sin ella, solo este equipo.")
 @click.option(
     "--port",
     type=click.IntRange(0, 65535),
@@ -29,12 +32,44 @@ DEFAULT_PORT = 8004
     help="Puerto (8004).",
 )
 @click.option("--demo", is_flag=True, help="Una estación ficticia, que se borra al terminar.")
+@click.option("--lan", is_flag=True, help="HTTPS en la red local, para las tabletas.")
+@click.option("--name", metavar="NOMBRE", help="Con --lan: el nombre de este equipo en la red.")
+@click.option(
+    "--new-authority",
+    is_flag=True,
+    help="Con --lan: cambia el certificado que instalan las tabletas.",
+)
+@click.option("--cert", type=Path, metavar="PEM", help="HTTPS con un certificado propio.")
+@click.option("--key", type=Path, metavar="PEM", help="La llave de ese certificado.")
 @click.pass_obj
-def serve(invocation: Invocation, host: str, port: int, demo: bool) -> None:
+def serve(
+    invocation: Invocation,
+    *,
+    host: str | None,
+    port: int,
+    demo: bool,
+    lan: bool,
+    name: str | None,
+    new_authority: bool,
+    cert: Path | None,
+    key: Path | None,
+) -> None:
     """Abre las páginas y las tareas programadas."""
-    address, port = server.claim(host, port)
-    shown = "127.0.0.1" if address in ("0.0.0.0", "::") else host  # noqa: S104
-    url = f"http://[{shown}]:{port}" if ":" in shown else f"http://{shown}:{port}"
+    if bool(cert) != bool(key):
+        raise Refused("--cert y --key van juntos.")
+    if (name or new_authority) and (cert or not lan):
+        raise Refused("--name y --new-authority solo van con --lan, y sin --cert.")
+    names = https.own_names(name)
+    certificate: https.Certificate | None = None
+    if cert and key:
+        certificate = https.OwnCertificate(cert, key)
+        certificate.refresh(system_clock())
+    host = host or (_EVERYWHERE if lan else "127.0.0.1")
+    address, bound = server.claim(host, port)
+    shown = "127.0.0.1" if address in (_EVERYWHERE, "::") else host
+    url = (
+        f"{'https' if lan or cert else 'http'}://{f'[{shown}]' if ':' in shown else shown}:{bound}"
+    )
     with ExitStack() as stack:
         if demo:
             scratch = TemporaryDirectory(prefix="bitacora-demo-", ignore_cleanup_errors=True)
@@ -43,8 +78,47 @@ def serve(invocation: Invocation, host: str, port: int, demo: bool) -> None:
         else:
             folder = invocation.folder
             lines = _prepare(folder, url)
-        greeting = "\n".join([*lines, "Para detenerla, presiona Ctrl+C."])
-        server.run(server.Settings(folder=folder, address=address, port=port, greeting=greeting))
+        settings = server.Settings(folder=folder, address=address, port=bound)
+        if lan and not cert:
+            _, plain_port = server.claim(host, port % 65535 + 1 if port else 0)
+            certificate = _local_certificate(folder, names, name, replace=new_authority)
+            settings.lan = Lan.of(certificate.authority, address, bound, plain_port)
+            lines += _about(settings.lan)
+        settings.greeting = "\n".join([*lines, "Para detenerla, presiona Ctrl+C."])
+        server.run(settings, certificate)
+
+
+def _local_certificate(
+    folder: Path, names: list[str], chosen: str | None, *, replace: bool
+) -> https.LocalCertificate:
+    installation = open_installation(folder)
+    try:
+        authority = authority_of(installation, names, replace=replace)
+    finally:
+        installation.database.close()
+    if chosen and chosen.lower() not in authority.names:
+        raise Refused(
+            f"El certificado que tienen las tabletas no vale para {quoted(chosen)}. Agrega "
+            "--new-authority para crear otro, e instálalo de nuevo en cada una.",
+            field="--name",
+        )
+    if authority.names[0] not in names and authority.names[0].endswith(".local"):
+        say(
+            f"Las tabletas buscan a {authority.names[0]}, y este equipo ya no se llama así. Ponle "
+            "ese nombre, o agrega --new-authority y conéctalas de nuevo."
+        )
+    certificate = https.LocalCertificate(authority, folder / "lan.crt", folder / "lan.key")
+    certificate.refresh(system_clock())
+    return certificate
+
+
+def _about(lan: Lan) -> list[str]:
+    return [
+        f"En la red local está en {lan.url}",
+        "Cada tableta, y esta computadora, necesitan antes su certificado. Sigue esta guía:",
+        f"  {lan.guide_url}",
+        f"Huella del certificado: {lan.fingerprint}",
+    ]
 
 
 def _prepare(folder: Path, url: str) -> list[str]:

@@ -7,7 +7,7 @@ from datetime import datetime
 from hashlib import sha256
 
 from bitacora.ledger.entry import SYSTEM, Blob, Data, Entry
-from bitacora.logbook import spanish
+from bitacora.logbook import flags, spanish
 from bitacora.logbook.errors import Objection, Refused, quoted
 from bitacora.logbook.fields import clean_text, is_blank, parse_field, parse_fields
 from bitacora.logbook.kinds import OCCURRED_AT, Kind, Proposal
@@ -96,9 +96,14 @@ def validate(reader: Reader, submission: Submission) -> Proposal:
     kind, actor = _submittable(reader, submission.kind), submission.actor
     if actor.author == SYSTEM:
         raise Refused("«system» está reservado para el programa.", field="author")
-    reader.require(actor, kind.writers, f"registrar «{kind.label}»")
+    # What a tablet took in good faith is recorded and flagged, not refused.
+    device = actor.device or {}
+    excused = device.get("flags", ())
+    if flags.AUTHOR_INACTIVE not in excused:
+        reader.require(actor, kind.writers, f"registrar «{kind.label}»")
     objections: list[Objection] = []
-    occurred_at = reader.now
+    taken_at = device.get("taken_at")
+    occurred_at = reader.local(datetime.fromisoformat(taken_at)) if taken_at else reader.now
     data: Data = {}
     try:
         if not is_blank(submission.occurred_at):
@@ -122,7 +127,9 @@ def validate(reader: Reader, submission: Submission) -> Proposal:
     if objections:
         raise Refused.because(objections)
     proposal = Proposal(actor, occurred_at, data)
-    return Proposal(actor, occurred_at, kind.check(reader, proposal)) if kind.check else proposal
+    if kind.check is None or flags.SECOND_END in excused:
+        return proposal
+    return Proposal(actor, occurred_at, kind.check(reader, proposal))
 
 
 def check_files(files: Sequence[Blob]) -> None:

@@ -50,9 +50,12 @@ words = Table(
 )
 
 
+def plain_words(text: str) -> list[str]:
+    return _WORD.findall(_ACCENT.sub("", unicodedata.normalize("NFKD", text)).casefold())
+
+
 def words_in(text: str) -> set[str]:
-    plain = _ACCENT.sub("", unicodedata.normalize("NFKD", text)).casefold()
-    return {word[:_LONGEST_WORD] for word in _WORD.findall(plain)}
+    return {word[:_LONGEST_WORD] for word in plain_words(text)}
 
 
 def terms_in(typed: str) -> set[str]:

@@ -1,18 +1,19 @@
 """Every route says who may use it. One that does not is closed to everybody."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
-from flask import Flask, abort, current_app, g, request, session, url_for
+from flask import Flask, Response, abort, current_app, g, request, session, url_for
 from flask.typing import ResponseReturnValue
 from flask_login import LoginManager, UserMixin, current_user, login_user, logout_user
 
 from bitacora.logbook.access.accounts import Account, authenticate
 from bitacora.logbook.access.sessions import end_session, resume_session, start_session
 from bitacora.logbook.errors import Objection, Refused
-from bitacora.logbook.roles import Roles
-from bitacora.web.replies import ask_for_password, go_to
+from bitacora.logbook.roles import ADMINS, Roles
+from bitacora.web.replies import ask_for_password, by_htmx, go_to
+from bitacora.web.tablet import identity
 from bitacora.web.visit import Visit, installation
 
 _View = TypeVar("_View", bound=Callable[..., Any])
@@ -45,15 +46,27 @@ def rule_of(app: Flask, endpoint: str) -> Roles | str | None:
     return getattr(app.view_functions[endpoint], "access_rule", None)
 
 
-def log_in(account: Account) -> None:
+def log_in(account: Account, *, by_pin: bool = False) -> None:
     log_out()
+    if tablet := identity.this_tablet():
+        membership = account.membership_in(tablet.station)
+        if membership is None:
+            raise Refused("Esta tableta es de una estación a la que no tienes acceso.")
+        session.update(tablet=tablet.id, pin=by_pin)
+        identity.hand_to(membership.handle)
     login_user(_User(start_session(installation(), account.number), account))
+
+
+def came_by_pin() -> bool:
+    return bool(session.get("pin"))
 
 
 def log_out() -> None:
     if current_user.is_authenticated:
         end_session(installation(), current_user.token)
     logout_user()
+    session.pop("tablet", None)
+    session.pop("pin", None)
 
 
 def install(app: Flask) -> None:
@@ -86,6 +99,8 @@ def _admit() -> ResponseReturnValue | None:
         return None
     visit = _visit()
     owner = request.form.get("owner") if request.method == "POST" else None
+    if identity.this_tablet() and (visit is None or owner not in (None, visit.owner)):
+        return _lock_the_tablet()
     if owner and (visit is None or visit.owner != owner):
         try:
             visit = _visit_of_the_owner(owner)
@@ -111,9 +126,40 @@ def _visit() -> Visit | None:
     if not current_user.is_authenticated:
         return None
     account: Account = current_user.account
+    if identity.this_tablet() or "tablet" in session:
+        return _visit_on_a_tablet(account)
     places = account.active_memberships
     chosen = (each for each in places if each.station == session.get("station"))
     return Visit(account, next(chosen, places[0]))
+
+
+def _visit_on_a_tablet(account: Account) -> Visit | None:
+    """It reaches that station alone, and lasts only while the same worker has the tablet."""
+    tablet = identity.this_tablet()
+    here = tablet is not None and session.get("tablet") == tablet.id
+    membership = account.membership_in(tablet.station) if tablet and here else None
+    if tablet is None or membership is None or membership.handle != identity.worker_at_hand():
+        log_out()
+        return None
+    if came_by_pin():
+        # Anybody in the forecourt may see a PIN being typed, so it never administers.
+        role = "supervisor" if membership.role in ADMINS else membership.role
+        membership = replace(membership, role=role)
+        account = replace(account, must_change_password=False, chain_requires_second_factor=False)
+    visit = Visit(replace(account, memberships=(membership,), chain_role=None), membership)
+    visit.actor = replace(visit.actor, device=tablet.device)
+    return visit
+
+
+def _lock_the_tablet() -> Response:
+    """What was being typed stays in the tablet, as that worker's draft."""
+    log_out()
+    identity.take_back()
+    wanted = request.full_path.rstrip("?") if request.method == "GET" and not by_htmx() else "/"
+    response = go_to(url_for("tablet.app", _anchor=wanted))
+    if by_htmx():
+        response.status_code = 401
+    return response
 
 
 def _visit_of_the_owner(owner: str) -> Visit:

@@ -4,7 +4,8 @@ import hmac
 from importlib import import_module
 from pkgutil import walk_packages
 
-from flask import Blueprint, Flask
+from flask import Blueprint, Flask, request
+from flask.sessions import SecureCookieSessionInterface
 from flask_htmx import HTMX
 from flask_wtf import CSRFProtect
 
@@ -16,6 +17,11 @@ from bitacora.web import access, failures, headers, templating
 MAX_REQUEST_BYTES = 256_000_000
 MAX_TYPED_BYTES = 8_000_000
 MAX_FORM_FIELDS = 10_000
+
+
+class _Sessions(SecureCookieSessionInterface):
+    def get_cookie_secure(self, app: Flask) -> bool:
+        return request.is_secure or super().get_cookie_secure(app)
 
 
 def create_app(installation: Installation, *, https: bool = False) -> Flask:
@@ -33,6 +39,7 @@ def create_app(installation: Installation, *, https: bool = False) -> Flask:
         WTF_CSRF_TIME_LIMIT=None,
         WTF_I18N_ENABLED=False,
     )
+    app.session_interface = _Sessions()
     HTMX(app)
     CSRFProtect(app)
     for part in (access, failures, headers, templating):

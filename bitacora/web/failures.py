@@ -8,6 +8,7 @@ from werkzeug.exceptions import HTTPException
 from bitacora.ledger.database import explain
 from bitacora.ledger.errors import LedgerError
 from bitacora.logbook.errors import Forbidden, Objection, Refused
+from bitacora.web.access import came_by_pin
 from bitacora.web.replies import by_htmx, feedback
 
 _EXPLANATIONS = {
@@ -64,6 +65,8 @@ def _stale_form(_error: CSRFError) -> Response:
 def _http_error(error: HTTPException) -> Response:
     status = error.code or 500
     title, advice = _EXPLANATIONS.get(status) or _EXPLANATIONS[500 if status >= 500 else 400]
+    if status == 403 and came_by_pin():
+        advice += " Si administras la bitácora, entra con tu contraseña: el PIN no basta."
     if status >= 500 and (visit := g.pop("visit", None)):
         visit.close()
     return _reply(status, title, [Objection(None, f"{title}. {advice}" if by_htmx() else advice)])

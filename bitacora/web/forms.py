@@ -18,6 +18,7 @@ from bitacora.logbook.autographs import Hand, autographs_of
 from bitacora.logbook.errors import Objection, Refused
 from bitacora.logbook.fields import Field, is_blank
 from bitacora.logbook.picks import Pick, with_options
+from bitacora.logbook.reader import Reader
 from bitacora.logbook.recording import Conflict
 from bitacora.web.replies import by_htmx, feedback
 from bitacora.web.visit import visit
@@ -31,6 +32,7 @@ class Password(Field):
     """Never sent back to the browser."""
 
     new: bool = False
+    digits: bool = False
     required: bool = True
 
 
@@ -79,9 +81,11 @@ class Form:
         initial: Mapping[str, Any] | None = None,
         *,
         fixed: Mapping[str, Any] | None = None,
+        reader: Reader | None = None,
     ) -> None:
         fields = [
-            with_options(each, visit.reader) if isinstance(each, Pick) else each for each in fields
+            with_options(each, reader or visit.reader) if isinstance(each, Pick) else each
+            for each in fields
         ]
         self.fixed = dict(fixed or {})
         self.objections: list[Objection] = []

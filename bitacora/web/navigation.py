@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from flask import Blueprint, current_app, request
 
-from bitacora.web.access import rule_of
+from bitacora.web.access import PUBLIC, rule_of
 from bitacora.web.visit import visit
 
 DAILY, SYSTEM, RECORDS, SETTINGS = "", "El SRV", "Cumplimiento", "Ajustes"
@@ -49,7 +49,8 @@ def groups(*, every: bool = False) -> dict[str, list[Place]]:
     found: dict[str, list[Place]] = {group: [] for group in (DAILY, SYSTEM, RECORDS, SETTINGS)}
     for place in _places():
         rule = rule_of(current_app, place.endpoint)
-        if place.book in kept and isinstance(rule, frozenset) and visit.may(rule):
+        admits = rule == PUBLIC or (isinstance(rule, frozenset) and visit.may(rule))
+        if place.book in kept and admits:
             found[place.group].append(place)
     if not every:
         found[SETTINGS] = []

@@ -3,8 +3,10 @@
 from flask import Blueprint, Response, abort, render_template, url_for
 
 from bitacora.logbook.access.staff import FULL_NAME, add_person, change_person, reset_password
+from bitacora.logbook.errors import Forbidden
 from bitacora.logbook.fields import Choice
 from bitacora.logbook.roles import ADMINS, ROLE_LABELS, SUPERVISORS, Person
+from bitacora.logbook.tablets.pins import verifiers
 from bitacora.web import navigation
 from bitacora.web.access import allow
 from bitacora.web.forms import Form, Password, Username
@@ -41,7 +43,7 @@ _PROVISIONAL = Password(
 @allow(SUPERVISORS)
 def index() -> str:
     people = sorted(visit.reader.people.values(), key=lambda person: person.role is None)
-    return render_template("people/index.html", people=people)
+    return render_template("people/index.html", people=people, with_pin=verifiers(visit.reader))
 
 
 @pages.route("/people/new", methods=["GET", "POST"])
@@ -60,6 +62,8 @@ def add() -> Response:
     )
     if form.sent:
         with form.catching():
+            if form.text("role") in ROLE_LABELS.keys() - options:
+                raise Forbidden("Ese rol solo lo da quien administra.", field="role")
             with visit.writing() as writer:
                 add_person(
                     writer,

@@ -11,6 +11,7 @@ from bitacora.logbook.dossiers import dossiers
 from bitacora.logbook.errors import Refused
 from bitacora.logbook.fields import Choices, Field, Flag
 from bitacora.logbook.kinds import OCCURRED_AT, Kind, Shortcut
+from bitacora.logbook.reader import Reader
 from bitacora.logbook.recording import Submission, submit
 from bitacora.logbook.records import Record
 from bitacora.logbook.roles import STAFF
@@ -36,6 +37,17 @@ def shortcuts() -> dict[str, tuple[Kind, Shortcut]]:
 
 def record_or_404(folio: int) -> Record:
     return visit.reader.find(folio) or abort(404)
+
+
+def shortcut_form(
+    kind: Kind, shortcut: Shortcut, reader: Reader, initial: Data | None = None
+) -> Form:
+    return Form((WHEN, *kind.fields), initial, fixed=shortcut.preset, reader=reader)
+
+
+def ending_form(start: Record) -> Form:
+    closing_data = start.kind.closing_data or abort(404)
+    return Form((WHEN, start.kind.field("notes")), fixed=closing_data(start))
 
 
 def submission_of(form: Form, kind: str, data: Data, occurred_at: object = None) -> Submission:
@@ -65,8 +77,7 @@ def new(slug: str) -> Response:
         kinds = visit.reader.kinds.values()
         abort(403 if any(each.slug == slug for kind in kinds for each in kind.shortcuts) else 404)
     kind, shortcut = shortcuts()[slug]
-    fields = (WHEN, *kind.fields)
-    form = Form(fields, suggested_values(fields), fixed=shortcut.preset)
+    form = shortcut_form(kind, shortcut, visit.reader, suggested_values((WHEN, *kind.fields)))
     return _save(form, kind) or form.page("recording/new.html", kind=kind, shortcut=shortcut)
 
 
@@ -75,10 +86,7 @@ def new(slug: str) -> Response:
 def end(folio: int) -> Response:
     start = record_or_404(folio)
     kind = start.kind
-    if kind.closing_data is None:
-        abort(404)
-    fixed = kind.closing_data(start)
-    form = Form((WHEN, kind.field("notes")), fixed=fixed)
+    form = ending_form(start)
     if saved := _save(form, kind):
         return saved
     (dossier,) = dossiers(visit.reader, [start])

@@ -10,6 +10,7 @@ from markupsafe import Markup
 
 from bitacora.logbook import roles, spanish
 from bitacora.logbook.deadlines import STATUS_LABELS
+from bitacora.logbook.flags import flags_of
 from bitacora.resources import STATIC
 from bitacora.web import navigation, notices
 from bitacora.web.visit import visit
@@ -41,6 +42,7 @@ def install(app: Flask) -> None:
         icon=icon,
         asset=asset,
         request=request,
+        flags_of=flags_of,
         WAYS_IN=roles.WAYS_IN,
         visit=visit,
         signed_in=lambda: "visit" in g,

@@ -45,6 +45,7 @@ function startPad(box) {
     input.value = "";
     redraw();
   });
+  box.addEventListener("refilled", redraw);
   new ResizeObserver(redraw).observe(canvas);
 }
 

@@ -1,11 +1,9 @@
 """A real Chromium at tablet size, against the real server in a process of its own."""
 
-import shutil
-
 import pytest
 from playwright.sync_api import Error, sync_playwright
 
-from tests.browser.tablet import Server, Tablet
+from tests.browser.tablet import CHROMIUM, Server, Tablet
 from tests.support import unavailable
 
 
@@ -13,9 +11,7 @@ from tests.support import unavailable
 def browser():
     with sync_playwright() as playwright:
         try:
-            chromium = playwright.chromium.launch(
-                executable_path=shutil.which("chromium") or shutil.which("google-chrome")
-            )
+            chromium = playwright.chromium.launch(executable_path=CHROMIUM)
         except Error:
             unavailable("Chromium is not installed")
         yield chromium

@@ -1,11 +1,16 @@
+import os
 import re
+import shutil
+import signal
 import subprocess
 import sys
 
 from playwright.sync_api import expect
 
 from tests.books import PASSWORD
+from tests.tablets import PIN
 
+CHROMIUM = shutil.which("chromium") or shutil.which("google-chrome")
 expect.set_options(timeout=30_000)
 
 
@@ -17,7 +22,10 @@ class Server:
     def start(self):
         """Again on the same port, after `stop`."""
         self.process = subprocess.Popen(
-            [*self.command, "--port", str(self.port)], stdout=subprocess.PIPE, encoding="utf-8"
+            [*self.command, "--port", str(self.port)],
+            stdout=subprocess.PIPE,
+            encoding="utf-8",
+            start_new_session=True,
         )
         self.greeting = ""
         while "Ctrl+C" not in self.greeting:
@@ -30,7 +38,9 @@ class Server:
         return self
 
     def stop(self):
-        self.process.terminate()
+        """At once, like a power cut, where a polite stop would wait for open connections."""
+        if self.process.poll() is None:
+            os.killpg(self.process.pid, signal.SIGKILL)
         self.process.wait()
         self.process.stdout.close()
 
@@ -57,7 +67,7 @@ class Tablet:
 
     def sign(self):
         pad = self.page.locator("canvas").filter(visible=True).first
-        pad.scroll_into_view_if_needed()
+        pad.evaluate("canvas => canvas.scrollIntoView({block: 'center'})")
         box, mouse = pad.bounding_box(), self.page.mouse
         mouse.move(box["x"] + 20, box["y"] + 90)
         mouse.down()
@@ -65,6 +75,41 @@ class Tablet:
             mouse.move(box["x"] + 20 + step * 25, box["y"] + (30 if step % 2 else 100))
             self.page.wait_for_timeout(20)
         mouse.up()
+
+    def enrol(self, server, name="Caseta"):
+        """Leaves it locked, with all that it needs to work alone."""
+        self.log_in(server, "admin")
+        self.page.goto(f"{server.url}/tablets/new")
+        self.fill(name=name)
+        self.tap("Dar de alta")
+        self.sees("¿Quién eres?")
+        self.catches_up()
+
+    def catches_up(self):
+        self.page.evaluate(
+            """async () => {
+                await navigator.serviceWorker.ready;
+                await Outbox.sync();
+                while ((await Store.get("facts", "copied"))?.stamp
+                       !== (await Store.get("facts", "station")).stamp) await Outbox.sync();
+            }"""
+        )
+
+    def unlock(self, name, pin=PIN, then="Hola,"):
+        self.tap(name)
+        for digit in pin:
+            self.page.get_by_role("button", name=digit, exact=True).tap()
+        self.page.get_by_role("button", name="Entrar").tap()
+        self.sees(then)
+
+    def lock(self):
+        self.page.locator(".me button").tap()
+        self.sees("¿Quién eres?")
+
+    def save(self, then):
+        self.sign()
+        self.page.locator("form.form button.primary").tap()
+        self.sees(then)
 
     def sees(self, text):
         expect(self.page.get_by_text(text).filter(visible=True).first).to_be_visible()

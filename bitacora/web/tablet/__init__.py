@@ -1,0 +1,1 @@
+"""The shared tablet: its enrolment, its lock, and the app that works with no server."""

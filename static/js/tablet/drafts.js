@@ -1,0 +1,63 @@
+// What a worker has typed and not sent, kept under their name: nobody else is ever shown it.
+"use strict";
+
+const Drafts = (() => {
+  const KEPT_MS = 7 * 24 * 3600 * 1000;
+
+  async function of(worker) {
+    const all = await Store.all("drafts");
+    const stale = all.filter((draft) => Date.now() - draft.at > KEPT_MS);
+    for (const draft of stale) await Store.remove("drafts", draft.key);
+    return all.filter((draft) => draft.worker === worker && !stale.includes(draft));
+  }
+
+  // Puts this worker's draft back in the form, then saves every change.
+  async function keep(form, { worker, path, title }) {
+    const key = `${worker} ${path}`;
+    const draft = await Store.get("drafts", key);
+    if (draft) {
+      Typed.fill(form, draft.fields, await Store.get("files", key));
+      const discard = async () => {
+        paused = true;
+        await Store.remove("drafts", key);
+        location.reload();
+      };
+      const button = h("button.button.quiet", { type: "button", onclick: discard }, "Empezar de nuevo");
+      form.before(h("div.notice.live", { role: "status" }, h("strong.grow", "Recuperamos tu borrador."), button));
+    }
+    let savedFiles = Typed.chosen(form);
+    let saving = Promise.resolve();
+    let paused = false;
+
+    async function write() {
+      const chosen = Typed.chosen(form);
+      const same = savedFiles?.length === chosen.length && chosen.every(([, file], at) => file === savedFiles[at][1]);
+      const files = same ? null : await Typed.files(form);
+      await Store.write((stores) => {
+        stores.drafts.put({ key, worker, path, title, at: Date.now(), fields: Typed.fields(form) }, key);
+        if (files) stores.files.put(files, key);
+      });
+      savedFiles = chosen;
+    }
+
+    const save = () => paused || (saving = saving.then(write).catch(console.warn));
+    form.addEventListener("input", save);
+    form.addEventListener("change", save);
+    return {
+      key,
+      saved: () => saving,
+      // While the form is in the queue it is no draft.
+      pause: () => ((paused = true), saving),
+      resume: () => ((paused = false), (savedFiles = null), save()),
+    };
+  }
+
+  const notices = async (worker, link) =>
+    (await of(worker)).map(({ path, title }) =>
+      h("a.notice.live", { href: link(path) },
+        h("span.grow", h("strong", `Dejaste a medias: ${title}`), h("small", "Solo tú lo ves. Todavía no está en la bitácora.")),
+        h("span.go", "Seguir")),
+    );
+
+  return { keep, notices };
+})();

@@ -1,0 +1,88 @@
+// The server's own pages, on a tablet: they lock, keep drafts, and queue what they cannot send.
+"use strict";
+
+if (TABLET.worker) {
+  const { worker } = TABLET;
+  const path = location.pathname.slice(TABLET.root.length) + location.search;
+  const form = document.querySelector("form.form:has([data-autographs], [data-drafted])");
+  const title = document.querySelector("h1").textContent;
+  const draft = form && Drafts.keep(form, { worker, path, title });
+
+  Presence.watch(worker, async () => {
+    document.body.hidden = true;
+    await (await draft)?.saved();
+    location.replace(TABLET.app);
+  });
+  document.querySelector("[data-leave]")?.addEventListener("submit", (event) => {
+    event.preventDefault();
+    Presence.lock();
+  });
+  if (path === "/") {
+    Drafts.notices(worker, (each) => TABLET.root + each).then((found) => document.querySelector(".heading").after(...found));
+  }
+
+  // The entry is queued before it is sent, so that no failure from here on can lose it.
+  let queued = null;
+  let preparing = false;
+  const about = JSON.parse(form?.querySelector("[data-queue]")?.dataset.queue ?? "null");
+
+  async function queue() {
+    const station = await Store.get("facts", "station");
+    if (!station) return;
+    const [entry, files] = [Typed.entry(form, about, station, worker), await Typed.files(form)];
+    await (await draft).pause();
+    Outbox.inFlight.add(entry.id);
+    await Outbox.add(entry, files, (await draft).key);
+    queued = entry;
+    htmx.config.timeout = 8000 + Math.ceil(Outbox.sizeOf(files) / 200);
+  }
+
+  async function takeBack() {
+    const { id } = queued;
+    queued = null;
+    await (await draft).resume();
+    await Store.remove("queue", id);
+    Outbox.inFlight.delete(id);
+  }
+
+  form?.addEventListener("htmx:confirm", async (event) => {
+    if (!about || event.target !== form) return;
+    event.preventDefault();
+    if (preparing || queued) return;
+    const omissions = Typed.omissions(form);
+    if (omissions.length) return Typed.object(form, omissions);
+    preparing = true;
+    // With no room left on the tablet, the server may still take it.
+    await queue().catch(async () => (await draft).resume());
+    preparing = false;
+    event.detail.issueRequest(true);
+  });
+
+  function leaveItQueued(event) {
+    if (!queued) return;
+    event.preventDefault();
+    sessionStorage.flash = "Quedó guardado en la tableta. Se entregará solo cuando haya conexión.";
+    location.assign(`${TABLET.app}#/`);
+  }
+  form?.addEventListener("htmx:sendError", leaveItQueued);
+  form?.addEventListener("htmx:timeout", leaveItQueued);
+
+  form?.addEventListener("htmx:beforeOnLoad", async (event) => {
+    const { xhr } = event.detail;
+    const next = xhr.getResponseHeader("HX-Redirect");
+    if (queued && xhr.status >= 500) return leaveItQueued(event);
+    if (next) event.preventDefault();
+    if (!next || xhr.status !== 200) {
+      if (queued) await takeBack();
+    } else if (queued) {
+      await Store.change("queue", queued.id, { sent: true });
+    } else {
+      await (await draft).pause();
+      await Store.remove("drafts", (await draft).key);
+    }
+    if (next) location.assign(next);
+  });
+}
+
+Outbox.announce();
+Outbox.sync();

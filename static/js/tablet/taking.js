@@ -1,0 +1,140 @@
+// The offline app's views for writing: the home page, the forms, and mending a refused entry.
+"use strict";
+
+const Taking = (() => {
+  const mayUse = ({ writers }, person) => writers.includes(person.role);
+  const formsFor = ({ kit, person }) => kit.forms.filter((form) => form.listed && mayUse(form, person));
+  const tileOf = (form) => Parts.tile(`#/new/${form.slug}`, form);
+
+  // What the server last said was open, as changed by what it has not heard of yet.
+  function stillOpen({ kit, queue, clock }) {
+    const unheard = queue.filter((entry) => !entry.folio || entry.folio > kit.folio);
+    const begun = unheard
+      .filter((entry) => entry.form && entry.kind in kit.endings && !kit.open.some((each) => each.id === entry.id))
+      .filter((entry) => !entry.fields.some(([name, value]) => name === "ended_at" && value))
+      .map((entry) => ({
+        ...entry,
+        title: entry.summary.find(([label]) => label === "Causa")?.[1] ?? entry.title,
+        at: clock.corrected(entry.clock, entry.before),
+        author: entry.name,
+        writers: kit.forms.find((form) => form.kind === entry.kind).writers,
+      }));
+    return [...begun, ...kit.open].filter((start) => !unheard.some((entry) => entry.ends === start.id));
+  }
+
+  async function home(state) {
+    const { kit, person, clock } = state;
+    const first = formsFor(state).filter((form) => form.on_home);
+    const open = stillOpen(state).map((start) =>
+      h("div.notice.live", icon(start.icon),
+        h("span.grow", h("strong", `${start.title}, en curso`), h("small", `Desde el ${clock.moment(start.at)} · ${start.author}`)),
+        mayUse(start, person) && h("a.button.primary", { href: `#/end/${start.id}` }, icon("check"), "Terminar")),
+    );
+    return [
+      Parts.heading(`Hola, ${person.name.split(" ")[0]}`, "Puedes seguir registrando. Todo se guarda en la tableta y se entrega solo.", null),
+      await Drafts.notices(person.handle, (path) => `#${path}`),
+      open,
+      formsFor(state).length > 0 && h("div.tiles",
+        first.map((form, at) => tileOf(at ? form : { ...form, tone: "primary" })),
+        Parts.tile("#/new", { icon: "plus", label: "Otro registro", hint: "Nota, limpieza, incidente" })),
+      h("section", h("h2", "Consultar"), h("div.tiles",
+        Parts.tile("#/entries", { icon: "book-open", label: "Bitácora", hint: "Los últimos doce meses" }),
+        Parts.tile("#/deadlines", { icon: "calendar-clock", label: "Plazos" }),
+        kit.report && Parts.tile("#/report", { icon: "flask-conical", label: "Informe de laboratorio", hint: "El último aprobado" }))),
+    ];
+  }
+
+  const choose = (state) => [
+    Parts.heading("¿Qué vas a registrar?"),
+    formsFor(state).length ? h("div.tiles", formsFor(state).map(tileOf)) : Parts.empty("lock", "Tu rol solo permite consultar"),
+  ];
+
+  // `html` is the server's own rendering of the form. `finish` turns what was typed into an entry.
+  function formOf(html, finish, draft) {
+    const form = Object.assign(document.createElement("div"), { innerHTML: html }).firstElementChild;
+    form.querySelector("[name=id]").value = newId();
+    let busy = false;
+    form.addEventListener("submit", async (event) => {
+      event.preventDefault();
+      const omissions = Typed.omissions(form);
+      if (omissions.length) return Typed.object(form, omissions);
+      if (busy) return;
+      busy = true;
+      try {
+        await form.draft?.pause();
+        await finish(form, await Typed.files(form), form.draft?.key ?? "");
+        sessionStorage.flash = "Quedó guardado en la tableta.";
+        location.hash = draft ? "#/" : "#/queue";
+        Outbox.announce();
+        Outbox.sync();
+      } catch {
+        form.draft?.resume();
+        sayInForm(form, "No se pudo guardar en la tableta. Libera espacio o quita algún archivo, y vuelve a intentarlo.");
+        busy = false;
+      }
+    });
+    form.addEventListener("shown", async () => {
+      form.querySelectorAll("[data-pad]").forEach(startPad);
+      showWhatApplies(form);
+      if (draft) form.draft = await Drafts.keep(form, draft);
+    });
+    return form;
+  }
+
+  function newId() {
+    const digit = () => (crypto.getRandomValues(new Uint8Array(1))[0] % 16).toString(16);
+    return crypto.randomUUID?.() ?? "xxxxxxxx-xxxx-4xxx-8xxx-xxxxxxxxxxxx".replace(/x/g, digit);
+  }
+
+  function take({ station, person, path }, html, about) {
+    const finish = (form, files, draftKey) => Outbox.add(Typed.entry(form, about, station, person.handle), files, draftKey);
+    return formOf(html, finish, { worker: person.handle, path, title: about.title });
+  }
+
+  const aboutOf = (form) => ({ form: form.slug, ends: "", kind: form.kind, title: form.label, icon: form.icon });
+
+  function fresh(state, slug) {
+    const form = state.kit.forms.find((each) => each.slug === slug && mayUse(each, state.person));
+    if (!form) return null;
+    const element = take(state, form.html, aboutOf(form));
+    // The address fills the form in, as it does on the server.
+    if (state.query.size) Typed.fill(element, [...state.query]);
+    return [Parts.heading(form.label, form.advice), element];
+  }
+
+  function end(state, reference) {
+    const start = stillOpen(state).find((each) => [each.id, String(each.folio)].includes(reference));
+    if (!start || !mayUse(start, state.person)) return null;
+    const about = { ends: start.id, kind: start.kind, title: `Terminar: ${start.title}`, icon: start.icon };
+    return [Parts.heading(about.title, `Empezó el ${state.clock.moment(start.at)}.`), take(state, state.kit.endings[start.kind], about)];
+  }
+
+  const mayMend = (entry, person) => entry.author === person.handle || ["supervisor", "admin"].includes(person.role);
+
+  // It keeps its id, its place and its time. Whoever mends it signs it, and is its author.
+  async function mend({ kit, station, person, queue }, id, asNote) {
+    const old = queue.find((entry) => entry.id === id && entry.state === "refused");
+    if (!old || !mayMend(old, person)) return null;
+    const own = kit.forms.find((form) => form.slug === (asNote ? "note" : old.form));
+    const html = own?.html ?? (old.ends && kit.endings[old.kind]);
+    if (!html) return null;
+    const form = formOf(html, async (typed, files) => {
+      const { clock, before, after, order, ends, kind, title, icon } = old;
+      const entry = Typed.entry(typed, own ? aboutOf(own) : { ends, kind, title, icon }, station, person.handle);
+      await Outbox.add({ ...entry, clock, before, after, order, taken_by: old.taken_by ?? old.author }, files, "");
+      if (entry.id !== id) await Store.remove("queue", id);
+    });
+    const told = [`${old.name} capturó «${old.title}» y la bitácora no lo aceptó.`, ...old.summary.map((pair) => pair.join(": "))];
+    const fields = asNote ? [["notes", told.join("\n")]] : old.fields.filter(([name]) => name !== "strokes");
+    const files = await Store.get("files", id);
+    const idIsTaken = old.objections.some((objection) => objection.field === "id");
+    form.addEventListener("shown", () => {
+      Typed.fill(form, idIsTaken ? fields : [...fields, ["id", id]], files);
+      if (!asNote) Typed.object(form, old.objections.map((each) => (each.field === "id" ? { message: each.message } : each)));
+    });
+    const title = asNote ? "Guardar como nota" : `Corregir: ${old.title}`;
+    return [Parts.heading(title, "Conserva la hora en que se capturó. Fírmalo de nuevo.", ["#/queue", "Entregas"]), form];
+  }
+
+  return { home, choose, fresh, end, mend, mayMend };
+})();
