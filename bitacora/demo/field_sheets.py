@@ -28,7 +28,7 @@ def readings(tested_on: date) -> Data:
             "vehicle": f"DEMO-{number:02}",
             "litres": str(litres),
             "perimeter_ppm": near(800, 600, 0),
-            "onboard_recovery": number == 8,
+            "orvr": number == 8,
             "interface": sample(0.14, 0.56),
             "return_line": sample(litres / 1000 * dice.uniform(1, 1.2), 39),
         }

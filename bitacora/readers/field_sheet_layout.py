@@ -137,7 +137,7 @@ LISTS = (
             Slot("vehicle", "Vehículo o placas", "text"),
             Slot("litres", "Gasolina (L)"),
             Slot("perimeter_ppm", "COV en la periferia (ppm)"),
-            Slot("onboard_recovery", "Recuperación a bordo (sí o no)", "yes_no"),
+            Slot("orvr", "Recuperación a bordo (sí o no)", "yes_no"),
             Slot("sleeve_fault", "Fuelle mojado o flojo (sí o no)", "yes_no"),
             *_sample("interface", "Interfaz"),
             *_sample("return_line", "Retorno"),

@@ -30,7 +30,7 @@ from bitacora.web.laboratory_forms import (
     write,
 )
 from bitacora.web.notices import Notice
-from bitacora.web.recording import suggested_values
+from bitacora.web.recording import submission_of, suggested_values
 from bitacora.web.replies import done
 from bitacora.web.visit import visit
 
@@ -86,7 +86,7 @@ def new_report() -> Response:
             if _TESTED.key not in data:
                 raise Refused("Falta este dato.", field=_TESTED.key)
             tested = data.pop(_TESTED.key)
-            record = write(form, TEST_REPORT, data, tested)
+            record = write(submission_of(form, TEST_REPORT.name, data, tested))
             return done(url_for(".report", folio=record.folio), f"Folio {record.folio} guardado.")
     return form.page("laboratory/new_report.html")
 

@@ -24,6 +24,7 @@ from bitacora.web.laboratory_forms import (
     report_or_404,
     write,
 )
+from bitacora.web.recording import submission_of
 from bitacora.web.replies import done
 from bitacora.web.visit import visit
 
@@ -81,8 +82,9 @@ def results(folio: int) -> Response:
             attempts = [line.attempt() for line in lines if line.result or line.start or line.end]
             if not attempts:
                 raise Refused("Anota el resultado de al menos una prueba.")
+            data = {"report": report.id, "tests": attempts}
             try:
-                write(form, details.TEST_RESULTS, {"report": report.id, "tests": attempts})
+                write(submission_of(form, details.TEST_RESULTS.name, data))
             except details.BadReading as bad:
                 raise Refused(bad.impossible.message) from None
             return done(_back(folio)[0], "Resultados guardados.")
@@ -120,9 +122,10 @@ def readings(folio: int) -> Response:
     report, form = report_or_404(folio), Form()
     if form.sent:
         with form.catching():
-            sheets = details.read_field_sheets(form.files())
+            submission = submission_of(form, details.TEST_READINGS.name, {})
+            sheets = details.read_field_sheets(submission.files)
             try:
-                write(form, details.TEST_READINGS, {"report": report.id, "readings": sheets.values})
+                write(replace(submission, data={"report": report.id, "readings": sheets.values}))
             except details.BadReading as bad:
                 path, message = bad.impossible.field, bad.impossible.message
                 where = f"{sheets.place_of(path)}: " if path else ""

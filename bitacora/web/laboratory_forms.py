@@ -9,7 +9,7 @@ from bitacora.ledger.entry import Data
 from bitacora.logbook.books.nom004.testing.review import report_named
 from bitacora.logbook.errors import Refused
 from bitacora.logbook.kinds import Kind
-from bitacora.logbook.recording import submit
+from bitacora.logbook.recording import Submission, submit
 from bitacora.logbook.records import Record
 from bitacora.web.forms import Form
 from bitacora.web.recording import submission_of
@@ -29,8 +29,7 @@ def report_or_404(folio: int) -> Record:
         abort(404)
 
 
-def write(form: Form, kind: Kind, data: Data, occurred_at: object = None) -> Record:
-    submission = submission_of(form, kind.name, data, occurred_at)
+def write(submission: Submission) -> Record:
     with visit.writing() as writer:
         return submit(writer, submission).record
 
@@ -42,14 +41,22 @@ def entry_page(
     back: tuple[str, str],
     lead: str = "",
     files: str = "",
+    files_required: bool = False,
     data: Callable[[], Data] | None = None,
 ) -> Response:
     """A form that writes one entry and goes back. `files` is the label of its attachments."""
     if form.sent:
         with form.catching():
-            record = write(form, kind, (data or form.values)())
+            record = write(submission_of(form, kind.name, (data or form.values)()))
             return done(back[0], f"Folio {record.folio} guardado. {record.title}.")
-    return form.page("laboratory/form.html", title=kind.label, lead=lead, back=back, files=files)
+    return form.page(
+        "laboratory/form.html",
+        title=kind.label,
+        lead=lead,
+        back=back,
+        files=files,
+        files_required=files_required,
+    )
 
 
 def download(content: bytes, name: str) -> Response:

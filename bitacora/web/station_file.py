@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from flask import Blueprint, Response, render_template, url_for
+from flask import Blueprint, Response, render_template, request, url_for
 
 from bitacora.ledger.entry import Data
 from bitacora.logbook import spanish
@@ -67,12 +67,14 @@ def project() -> Response:
     def data() -> Data:
         values = form.values()
         if values.get("parts"):
-            _require_a_file(form)
+            _require_a_file()
         return values
 
     lead = "Las versiones anteriores se conservan."
     files = "Archivos del proyecto"
-    return entry_page(form, PROJECT_VERSION, back=_back(), lead=lead, files=files, data=data)
+    return entry_page(
+        form, PROJECT_VERSION, back=_back(), lead=lead, files=files, files_required=True, data=data
+    )
 
 
 @pages.route("/file/installation", methods=["GET", "POST"])
@@ -85,11 +87,11 @@ def installation() -> Response:
         if "installed_on" not in values and "evidence" not in values:
             raise Refused("Anota el día de la instalación, o marca qué demuestran los archivos.")
         if "evidence" in values:
-            _require_a_file(form)
+            _require_a_file()
         return values
 
     files = "Actas, constancias o fotos"
-    return entry_page(form, INSTALLATION, back=_back(), files=files, data=data)
+    return entry_page(form, INSTALLATION, back=_back(), files=files, files_required=True, data=data)
 
 
 @pages.route("/new/document", methods=["GET", "POST"])
@@ -104,8 +106,8 @@ def _back() -> tuple[str, str]:
     return url_for("station_file.index"), "Expediente"
 
 
-def _require_a_file(form: Form) -> None:
-    if not form.files():
+def _require_a_file() -> None:
+    if not any(file.filename for file in request.files.getlist("files")):
         raise Refused("Adjunta los archivos de lo que marcaste.", field="files")
 
 

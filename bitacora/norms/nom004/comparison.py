@@ -6,7 +6,11 @@ from decimal import Decimal
 
 from bitacora.norms.calculation import Part, Table, figure
 from bitacora.norms.given import Given
-from bitacora.norms.nom004.nine_tests import NUMBERS, title_of
+from bitacora.norms.nom004.deadlines import (
+    MINIMUM_EFFICIENCY_PERCENT,
+    MINIMUM_PROCESSOR_EFFICIENCY_PERCENT,
+)
+from bitacora.norms.nom004.nine_tests import NUMBERS, TEST_TYPES, title_of
 from bitacora.norms.nom004.second_day import SecondDay
 from bitacora.norms.nom004.sequence import Attempt, standing_run
 
@@ -27,27 +31,28 @@ def same_figure(reported: Decimal, calculated: Decimal) -> bool:
     return abs(reported - calculated) <= max(half_a_digit, abs(calculated) * TOLERANCE)
 
 
+def _pair(label: str, theirs: Decimal, ours: Decimal, unit: str, least: int = 0) -> Pair:
+    # Rounding explains a digit, but not another verdict.
+    agrees = same_figure(theirs, ours) and (theirs >= least) == (ours >= least)
+    return Pair(label, f"{theirs:f} {unit}", figure(ours, unit), agrees)
+
+
 def pairs(
     given: Given, day: SecondDay, attempts: Sequence[Attempt], verdicts: Mapping[str, bool | None]
 ) -> Iterator[Pair]:
-    figures = [
-        (f"Factor {key.upper()}", stated, day.factors.get(key), "kg/m³")
-        for key, stated in day.stated.items()
-    ]
     if "reported" in given:
-        ours = {
-            "efficiency_pct": ("Eficiencia del SRV", day.efficiency_pct),
-            "processor_efficiency_pct": ("Eficiencia del procesador", day.processor_pct),
-        }
-        reported = given.part("reported", ours)
-        figures[:0] = [
-            (label, reported.number(key, most=100), value, "%")
-            for key, (label, value) in ours.items()
-            if key in reported
-        ]
-    for label, theirs, value, unit in figures:
-        if value is not None:
-            yield Pair(label, f"{theirs:f} {unit}", figure(value, unit), same_figure(theirs, value))
+        reported = given.part("reported", ("efficiency_pct", "processor_efficiency_pct"))
+        if "efficiency_pct" in reported and day.efficiency_pct is not None:
+            theirs = reported.number("efficiency_pct", most=100)
+            least = MINIMUM_EFFICIENCY_PERCENT[given.choice("type", TEST_TYPES)]
+            yield _pair("Eficiencia del SRV", theirs, day.efficiency_pct, "%", least)
+        if "processor_efficiency_pct" in reported and day.processor_pct is not None:
+            theirs = reported.number("processor_efficiency_pct", most=100)
+            least = MINIMUM_PROCESSOR_EFFICIENCY_PERCENT
+            yield _pair("Eficiencia del procesador", theirs, day.processor_pct, "%", least)
+    for key, stated in day.stated.items():
+        if key in day.factors:
+            yield _pair(f"Factor {key.upper()}", stated, day.factors[key], "kg/m³")
     said = {each.number: each.result == "passed" for each in standing_run(attempts)}
     words = {True: "Aprobada", False: "No aprobada"}
     for key, passed in verdicts.items():

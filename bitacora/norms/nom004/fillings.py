@@ -18,7 +18,7 @@ LEAST_VEHICLES = {"prototype": 30, "initial": 10, "periodic": 10}
 VEHICLES_IN_RANGE_PCT = 80
 
 _KEYS = (
-    *("vehicle", "litres", "perimeter_ppm", "onboard_recovery", "sleeve_fault"),
+    *("vehicle", "litres", "perimeter_ppm", "orvr", "sleeve_fault"),
     *("interface", "return_line"),
 )
 
@@ -79,7 +79,7 @@ def read_fillings(given: Given, site: Site) -> Fillings:
         reason = reason_to_discard(
             litres=litres,
             perimeter_ppm=row.number("perimeter_ppm", least=0, most=1_000_000),
-            onboard_recovery=row.flag("onboard_recovery", default=False),
+            onboard_recovery=row.flag("orvr", default=False),
             sleeve_fault=row.flag("sleeve_fault", default=False),
         )
         # A laboratory stops measuring a filling that it has discarded.

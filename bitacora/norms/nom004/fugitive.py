@@ -35,7 +35,7 @@ class Reading:
             "1.99 pca, en los renglones de hasta 12 pistolas.",
             "Los minutos en vacío cuentan como 0 pca, y fugan lo que el primer intervalo."
             if self.vacuum_leaks
-            else "Los minutos en vacío se cuentan sin fuga.",
+            else "Los minutos en vacío o en 0 pca se cuentan sin fuga.",
             "La Ec. 11 usa el volumen real, el periodo es todo el registro de presión, y G es la "
             "venta de toda la estación. Las Ec. 14 a 16 repiten las Ec. 11 a 13.",
         )
@@ -101,7 +101,7 @@ def _total_volume(
 
     # Refuses too many nozzles even if no minute leaks.
     flow(Decimal(0))
-    leaking = (each for each in pressures if each >= 0 or reading.vacuum_leaks)
+    leaking = (each for each in pressures if each > 0 or reading.vacuum_leaks)
     intervals = [(at, minutes, flow(at)) for at, minutes in minutes_by_midpoint(leaking).items()]
     rows = tuple(
         (figure(at), str(minutes), figure(m3_min), figure(minutes * m3_min))

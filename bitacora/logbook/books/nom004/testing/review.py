@@ -149,7 +149,7 @@ def _as_stated(report: Record, *, processor: bool) -> Part:
     elif processor:
         note = "La estación tiene procesador y no se capturó su eficiencia."
         checks.append(Check(key=key, label=label, section=section, passed=None, note=note))
-    attached = bool(report.entry.files)
+    attached = any(entry.files for entry in (report.entry, *report.corrections))
     checks.append(
         Check(
             key="original",

@@ -1,0 +1,111 @@
+from datetime import timedelta
+from io import BytesIO
+
+import pytest
+
+from bitacora.logbook.books.nom004.testing.station_file import station_file
+from bitacora.norms.nom004.installation import EVIDENCE, PROJECT_PARTS
+from bitacora.norms.nom004.places import PLACES, scope
+from tests.books import Book
+from tests.laboratory.cases import REPORT
+
+PROTOTYPE = REPORT | {"type": "prototype", "efficiency": "96"}
+
+
+def state(book):
+    with book.logbook.reading() as reader:
+        return {each.key: each.passed for each in station_file(reader).checks}
+
+
+def attached():
+    return {"files": (BytesIO(b"%PDF"), "plano.pdf")}
+
+
+def test_the_norm_names_80_places():
+    assert sum(map(len, PLACES.values())) == 80
+
+
+@pytest.mark.parametrize(
+    ("state", "municipality", "applies"),
+    [
+        ("Ciudad de México", None, True),
+        ("Nuevo León", "Juárez", True),
+        ("Quintana Roo", "Benito Juárez", False),
+        ("Veracruz", "Benito Juárez", False),
+        ("Chihuahua", "CD. JUAREZ", True),
+        ("Estado de México", "Municipio de Ecatepec de Morelos, Edomex", True),
+        ("Estado de México", "Apaxco", True),
+        ("Estado de México", "Toluca", False),
+        ("Estado de México", "San Mateo Atenco", False),
+        ("Estado de México", "Atizapán", None),
+        ("Jalisco", "Tlajomulco de Zúñiga", False),
+        ("Jalisco", "Ixtlahuacán de los Membrillos", False),
+        ("Jalisco", "Sapopan", None),
+        ("Jalisco", None, None),
+        (None, "Zapopan", None),
+    ],
+)
+def test_whether_the_norm_applies(state, municipality, applies):
+    assert scope(state, municipality).applies is applies
+
+
+def test_a_version_keeps_the_parts_that_it_does_not_replace(book, enter):
+    visitor, version = enter("supervisora"), {"version": "Rev. 0", "dated": "2025-06-01"}
+    assert "Adjunta" in visitor.refusal("/file/project", **version, parts=["station"])
+    visitor.save("/file/project", **version, parts=list(PROJECT_PARTS)[1:], **attached())
+    assert state(book)["project"] is False
+    book.record("project_version", version="Rev. 1", dated="2025-07-01", parts=["station"])
+    assert state(book)["project"] is True
+    assert "estación Rev. 1 2. Descripción general del SRV Rev. 0" in visitor.read("/file")
+
+
+def test_a_modification_asks_for_a_new_version_and_starts_the_90_days(book, enter):
+    book.record("project_version", version="A", dated="2025-06-01", parts=list(PROJECT_PARTS))
+    book.record("modification", at="2026-02-01T10:00", notes="Otra bomba de vacío")
+    assert state(book)["project"] is False
+    assert book.due()["test.initial"] == "2026-05-02"
+    assert "Falta actualizar el proyecto ejecutivo" in enter("supervisora").read("/")
+    book.record("project_version", version="B", dated="2026-02-01", parts=["system"])
+    assert state(book)["project"] is True
+
+
+@pytest.mark.parametrize(
+    ("installed", "covered"),
+    [("2021-05-19", False), ("2021-05-20", True), ("2024-05-20", True), ("2024-05-21", False)],
+)
+def test_the_prototypes_three_years_are_judged_on_the_day_of_installation(book, installed, covered):
+    book.record("test_report", at="2021-05-01T12:00", issued_on="2021-05-20", **PROTOTYPE)
+    book.record("installation", installed_on=installed)
+    assert state(book)["prototype"] is covered
+
+
+def test_a_failed_prototype_covers_nothing(book):
+    book.record("test_report", at="2025-01-10T12:00", **PROTOTYPE | {"result": "failed"})
+    assert state(book)["prototype"] is False
+
+
+def test_evidence_adds_up_over_several_entries(book, enter):
+    first, *rest = EVIDENCE
+    enter("supervisora").save("/file/installation", evidence=rest, **attached())
+    assert state(book)["installation"] is False
+    book.record("installation", evidence=[first])
+    assert state(book)["installation"] is True
+
+
+def test_an_srv_from_before_the_norm_owes_no_file_until_it_is_modified(installation):
+    book = Book.open(installation, existing=True)
+    assert set(state(book).values()) == {None}
+    book.record("modification", notes="Otro procesador")
+    assert set(state(book).values()) == {False}
+
+
+def test_a_document_is_announced_falls_due_and_is_renewed(book, enter):
+    with book.logbook.reading() as reader:
+        today = reader.today
+    visitor, expires = enter("supervisora"), today + timedelta(days=61)
+    visitor.save("/new/document", name="Póliza", expires_on=expires)
+    assert book.due()[f"document.{book.size}"] == expires.isoformat()
+    assert "Vigente" in visitor.read("/file")
+    visitor.save("/new/document", name="POLIZA", expires_on=expires, notice_days=61)
+    assert [key for key in book.due() if key.startswith("document")] == [f"document.{book.size}"]
+    assert "Renovar: POLIZA Vence el" in visitor.read("/")
