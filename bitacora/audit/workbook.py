@@ -1,24 +1,27 @@
-"""The period as a spreadsheet: one sheet for each kind of entry."""
+"""The period as a spreadsheet: one sheet for each kind of entry, and one for each yearly report."""
 
 import re
 from collections.abc import Sequence
 from datetime import date, datetime
 from decimal import Decimal
-from itertools import chain
+from itertools import chain, count
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from xlsxwriter import Workbook
 
 from bitacora.audit.period import Period, dossiers_in
+from bitacora.audit.reports import reports_in
 from bitacora.audit.wording import remarks_on
 from bitacora.ledger.entry import SYSTEM
 from bitacora.logbook import spanish
 from bitacora.logbook.books.common import Proof
 from bitacora.logbook.dossiers import Dossier, amendments
 from bitacora.logbook.fields import Cell, Field, Number, Text
-from bitacora.logbook.kinds import Kind
+from bitacora.logbook.kinds import Book, Kind
 from bitacora.logbook.reader import Reader
+from bitacora.logbook.reports import OURS, Listing, Report, whole
 from bitacora.logbook.roles import WAYS_IN
 from bitacora.logbook.stations import station_fields
 
@@ -47,6 +50,8 @@ class Sheets:
             {"bold": True, "bg_color": "#0c2b23", "font_color": "white", "text_wrap": True}
         )
         self._text = style({"valign": "top", "text_wrap": True, "num_format": "@"})
+        self._title = style({"bold": True, "font_size": 13, "num_format": "@"})
+        self._remark = style({"italic": True, "font_color": "#48554f"})
         self._number = style({"valign": "top"})
         self._day = style({"valign": "top", "num_format": "dd/mm/yyyy", "align": "left"})
         self._moment = style({"valign": "top", "num_format": "dd/mm/yyyy hh:mm", "align": "left"})
@@ -62,18 +67,40 @@ class Sheets:
                 self._write(sheet, line, column, value)
             sheet.autofilter(0, 0, line, len(widths) - 1)
 
-    def _start(self, title: str, widths: Sequence[tuple[str, int]]) -> Any:
+    def add_report(self, title: str, book: Book, report: Report) -> None:
+        """One sheet, with its listings one under another."""
+        sheet = self._named(title)
+        sheet.set_column(0, 0, 40)
+        sheet.set_column(1, 12, 22)
+        lines = count()
+        for listing in (Listing(title, {}, [], f"{book.label}. {OURS}", ""), *whole(report)):
+            self._write(sheet, next(lines), 0, listing.title, self._title)
+            for remark in filter(None, (listing.note, "" if listing.rows else listing.empty)):
+                self._write(sheet, next(lines), 0, remark, self._remark)
+            for place, row in enumerate(
+                (list(listing.columns), *listing.rows) if listing.rows else ()
+            ):
+                line = next(lines)
+                for column, value in enumerate(row):
+                    self._write(sheet, line, column, value, None if place else self._heading)
+            next(lines)
+
+    def _named(self, title: str) -> Any:
         taken = {sheet.name.lower() for sheet in self.book.worksheets()}
         base = re.sub(r"[\[\]:*?/\\']", " ", title)
         names = (base[:31] if n == 1 else f"{base[:27]} {n}" for n in range(1, 999))
-        sheet = self.book.add_worksheet(next(name for name in names if name.lower() not in taken))
+        return self.book.add_worksheet(next(name for name in names if name.lower() not in taken))
+
+    def _start(self, title: str, widths: Sequence[tuple[str, int]]) -> Any:
+        sheet = self._named(title)
         sheet.freeze_panes(1, 1)
         for column, (label, width) in enumerate(widths):
             sheet.set_column(column, column, width)
             sheet.write_string(0, column, label, self._heading)
         return sheet
 
-    def _write(self, sheet: Any, line: int, column: int, value: Cell) -> None:
+    def _write(self, sheet: Any, line: int, column: int, value: Cell, text: Any = None) -> None:
+        """`text` is a format for text, in place of the usual one."""
         if isinstance(value, datetime):
             sheet.write_datetime(line, column, value.replace(tzinfo=None), self._moment)
         elif isinstance(value, date):
@@ -85,9 +112,18 @@ class Sheets:
                 value = value[: _MOST_CHARACTERS - 50] + "… (completo en entries.jsonl)"
             if value.startswith("<r>"):
                 # XlsxWriter would take this for its own markup, and leave it unescaped.
-                sheet.write_rich_string(line, column, "<", "r", value[2:], self._text)
+                sheet.write_rich_string(line, column, "<", "r", value[2:], text or self._text)
             else:
-                sheet.write_string(line, column, value, self._text)
+                sheet.write_string(line, column, value, text or self._text)
+
+
+def report_workbook(title: str, book: Book, report: Report) -> bytes:
+    with TemporaryDirectory() as scratch:
+        path = Path(scratch) / "report.xlsx"
+        sheets = Sheets(path)
+        with sheets.book:
+            sheets.add_report(title, book, report)
+        return path.read_bytes()
 
 
 def write_workbook(reader: Reader, period: Period, path: Path) -> None:
@@ -111,12 +147,15 @@ def write_workbook(reader: Reader, period: Period, path: Path) -> None:
             widths = chain(_BEFORE.items(), map(_heading, fields), _AFTER.items())
             rows = (_row(reader, each, fields) for each in dossiers_in(reader, period, kind.name))
             sheets.add(kind.label, list(widths), rows)
+        for title, book, report in reports_in(reader, period):
+            sheets.add_report(title, book, report)
 
 
 def _columns_of(reader: Reader, kind: Kind) -> list[Field]:
     fields = kind.fields
     if kind.name == "station":
-        fields = (*station_fields(reader.catalog, reader.station.data["books"]), *fields)
+        ever_kept = {book for each in reader.stations for book in each.data["books"]}
+        fields = (*station_fields(reader.catalog, ever_kept), *fields)
     told_elsewhere = ("changes", "void") if kind.name == "correction" else ()
     return [
         each for each in fields if not isinstance(each, Proof) and each.key not in told_elsewhere

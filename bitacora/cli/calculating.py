@@ -57,6 +57,8 @@ def _values_in(file: Path) -> Mapping[str, object]:
 
 def _lines(calculation: Calculation) -> Iterator[str]:
     yield calculation.norm
+    if caveat := calculation.results.get("caveat"):
+        yield str(caveat)
     yield from (f"Aviso: {warning}" for warning in calculation.warnings)
     for part in calculation.parts:
         yield from ("", part.title)
@@ -78,7 +80,8 @@ def _part(part: Part) -> Iterator[str]:
 
 
 def _table(table: Table) -> Iterator[str]:
-    yield table.title
+    if table.title:
+        yield table.title
     rows = (table.headings, *table.rows)
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:

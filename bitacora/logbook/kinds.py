@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from bitacora.logbook.deadlines import Deadline
     from bitacora.logbook.reader import Reader
     from bitacora.logbook.records import Record
+    from bitacora.logbook.reports import Yearly
     from bitacora.logbook.sheets import Sheet
     from bitacora.norms.calculation import Calculation
 
@@ -119,6 +120,8 @@ class Book:
     station_fields: tuple[Field, ...] = ()
     obligations: tuple[Callable[["Reader", date], Iterable["Deadline"]], ...] = ()
     projections: tuple[Projection, ...] = ()
+    # It gets a page, a place in the menu, and its part of the PDF and of the spreadsheet.
+    report: "Yearly | None" = None
 
 
 @dataclass(frozen=True)

@@ -12,16 +12,20 @@ from bitacora.logbook.errors import Refused
 from bitacora.logbook.logbook import Installation
 from bitacora.logbook.recording import Submission, submit
 from bitacora.logbook.roles import Actor
-from bitacora.logbook.stations import IDENTITY, opening_station, station_fields
+from bitacora.logbook.stations import IDENTITY, books_field, opening_station, station_fields
 from bitacora.logbook.writer import Writer
 from bitacora.web.access import log_in, public
 from bitacora.web.forms import NEW_PASSWORD, Form, repeated_password
 from bitacora.web.login import USERNAME, show_recovery_code
 from bitacora.web.replies import go_to
+from bitacora.web.station import books_asked_for
 from bitacora.web.visit import installation
 
 pages = Blueprint("setup", __name__)
 
+_ANY_PERMIT = (
+    "El de expendio. En una planta, su licencia ambiental u otra clave que la identifique."
+)
 _ADMIN = (
     FULL_NAME,
     replace(USERNAME, help="Una sola palabra, para entrar. No se podrá cambiar."),
@@ -48,27 +52,37 @@ def wizard() -> Response:
     if not holds_the_link():
         return make_response(render_template("setup/needs_link.html"), 403)
     catalog = installation().catalog
-    station = [field for field in station_fields(catalog, catalog.default) if field.on_form]
-    paper = catalog.kinds["carried_over"].own_fields
+    chosen = books_asked_for(catalog) or [*catalog.default]
+    kinds = {kind.name: kind for book in catalog.books(chosen) for kind in book.kinds}
+    paper = kinds["carried_over"].own_fields if "carried_over" in kinds else ()
+    station = [
+        field
+        if field.key != "permit" or chosen == [*catalog.default]
+        else replace(field, help=_ANY_PERMIT)
+        for field in station_fields(catalog, chosen)
+        if field.on_form
+    ]
     form = Form((*station, *_ADMIN, *paper), {"timezone": "America/Mexico_City"})
     if form.sent:
         with form.catching():
             typed, password = form.values(), repeated_password(form)
             details = {field.key: typed[field.key] for field in station if field.key in typed}
+            details["books"] = chosen
             dates = {field.key: typed[field.key] for field in paper if field.key in typed}
             with opening_station(installation(), Actor(SYSTEM, "web"), details) as writer:
                 code = _add_first_admin(writer, form, password)
-                _carry_over(writer, form, dates)
+                if paper:
+                    _carry_over(writer, form, dates)
             log_in(authenticate(installation(), form.text("handle"), password))
             return show_recovery_code(form.text("handle"), code)
     steps = {
         "station": IDENTITY,
-        "system": [field for field in station if field not in IDENTITY],
+        "system": [field for field in station if all(field.key != each.key for each in IDENTITY)],
         "admin": _ADMIN,
         "paper": paper,
     }
     keys = {step: [field.key for field in fields] for step, fields in steps.items()}
-    return form.page("setup/wizard.html", steps=keys)
+    return form.page("setup/wizard.html", steps=keys, books=books_field(catalog), chosen=chosen)
 
 
 def _add_first_admin(writer: Writer, form: Form, password: str) -> str:

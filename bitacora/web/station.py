@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from flask import Blueprint, Response, url_for
+from flask import Blueprint, Response, request, url_for
 
-from bitacora.logbook.kinds import NOTES
+from bitacora.logbook.kinds import NOTES, Catalog
 from bitacora.logbook.roles import ADMINS
-from bitacora.logbook.stations import TIMEZONE, change_station, station_fields
+from bitacora.logbook.stations import TIMEZONE, books_field, change_station, station_fields
 from bitacora.web import navigation
 from bitacora.web.access import allow
 from bitacora.web.forms import Form
@@ -21,12 +21,17 @@ navigation.offer(
         "Estación",
         "building-2",
         navigation.SETTINGS,
-        hint="Nombre, permiso, titular",
+        hint="Nombre, permiso, titular y libros",
         order=20,
     ),
 )
 
 _WHY = replace(NOTES, label="Motivo del cambio", help="Por ejemplo, la venta de la estación.")
+
+
+def books_asked_for(catalog: Catalog) -> list[str]:
+    """In the query string, which a form keeps when it is sent."""
+    return [book.name for book in catalog.optional if book.name in request.args.getlist("books")]
 
 
 @pages.route("/station", methods=["GET", "POST"])
@@ -36,14 +41,25 @@ def details() -> Response:
     current = {key: value for key, value in reader.station.data.items() if key != NOTES.key}
     # A zone that came from a file may not be among those offered.
     zones = replace(TIMEZONE, options={reader.zone.key: reader.zone.key, **TIMEZONE.options})
-    fields = station_fields(reader.catalog, current["books"])
+    kept = [book.name for book in reader.catalog.optional if book.name in current["books"]]
+    chosen = books_asked_for(reader.catalog) or kept
+    fields = station_fields(reader.catalog, chosen)
     form = Form((*(zones if field is TIMEZONE else field for field in fields), _WHY), current)
     if form.sent:
         with form.catching():
             with visit.writing() as writer:
-                saved = change_station(writer, visit.actor, form.changes())
+                books = {"books": chosen} if chosen != kept else {}
+                saved = change_station(writer, visit.actor, form.changes() | books)
             return done(url_for("book.entry", folio=saved.folio), "Datos de la estación guardados.")
-    return form.plain_page(
-        "Datos de la estación",
-        "El cambio queda en la bitácora. Los folios anteriores conservan los datos que tenían.",
+    return form.page(
+        "setup/station.html",
+        title="Datos de la estación",
+        lead=(
+            "El cambio queda en la bitácora. Los folios anteriores conservan los datos que tenían."
+        ),
+        button="Guardar",
+        back=None,
+        books=books_field(reader.catalog),
+        chosen=chosen,
+        kept=kept,
     )

@@ -2,13 +2,14 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator
-from itertools import groupby
+from itertools import chain, groupby
 from pathlib import Path
 
 from bitacora.audit.pdf.document import Document, letterhead, table
 from bitacora.audit.pdf.entries import printed_entry
 from bitacora.audit.pdf.sections import sections_of_the_books
 from bitacora.audit.period import Period, dossiers_in
+from bitacora.audit.reports import report_sections
 from bitacora.audit.wording import remarks_on
 from bitacora.ledger.entry import Data
 from bitacora.ledger.keys import VerifierKey
@@ -66,7 +67,8 @@ def write_volumes(
             volume = _Volume(reader, scratch, volume.number + 1)
         volume.entries.append(printed_entry(volume.document, dossier))
         volume.characters += len(str(volume.entries[-1]))
-    for section in _in_pieces(sections_of_the_books(reader, period)):
+    sections = chain(sections_of_the_books(reader, period), report_sections(reader, period))
+    for section in _in_pieces(sections):
         if volume.is_full:
             yield typeset(last=False)
             volume = _Volume(reader, scratch, volume.number + 1)

@@ -126,6 +126,11 @@ def months_between_measurements(unit: Unit) -> dict[str, int]:
     return {pollutant: 6 if unit.band >= 3 else 12 for pollutant in POLLUTANTS if pollutant in due}
 
 
+def may_estimate_so2(unit: Unit) -> bool:
+    """6.6: from the fuel's sulphur, with no analysis of the stack."""
+    return unit.capacity_gj_h < VERY_LARGE_GJ_H
+
+
 def oxygen_stands_for_co(unit: Unit) -> bool:
     """Tabla 3, from 106 to 530 GJ/h: «Semestral o determinación de O2»."""
     return unit.band == 3

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from bitacora.norms.given import Given
 from bitacora.norms.nom085 import flue
-from bitacora.norms.nom085.limits import AGES, STATES, ZONES, Unit
+from bitacora.norms.nom085.limits import AGES, STATES, ZONES, Unit, may_estimate_so2
 
 GASES = ("so2", "nox", "co")
 KEYS = (
@@ -49,8 +49,7 @@ class Measurement:
 
     @property
     def so2_is_estimated(self) -> bool:
-        """6.6 lets a unit under 1,000 GJ/h work its SO2 out from the fuel."""
-        may = self.unit.capacity_gj_h < 1000 and "so2" not in self.readings
+        may = may_estimate_so2(self.unit) and "so2" not in self.readings
         return may and self.potential_so2_ppm is not None
 
     @property

@@ -1,0 +1,237 @@
+"""The book of NADF-010-AMBT-2006: Mexico City's yearly test of the SRV."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from datetime import date, datetime
+from decimal import Decimal
+
+from bitacora.ledger.entry import Data
+from bitacora.logbook.books.yearly import day_of, kept_since, of_the_year, present, refusing
+from bitacora.logbook.deadlines import Deadline
+from bitacora.logbook.errors import Refused
+from bitacora.logbook.fields import Cell, Choice, Day, Flag, Integer, Number, Text
+from bitacora.logbook.kinds import Book, Kind, Proposal, Shortcut
+from bitacora.logbook.reader import Reader
+from bitacora.logbook.records import Record
+from bitacora.logbook.reports import Figure, Folio, Listing, Report, Yearly, verdict_of
+from bitacora.logbook.roles import SUPERVISORS
+from bitacora.logbook.times import day_end
+from bitacora.norms.calculation import Calculation
+from bitacora.norms.nadf010.calculation import calculate
+from bitacora.norms.nadf010.efficiency import FACTORS
+from bitacora.norms.nadf010.equations import LEAST_EFFICIENCY_PCT, efficiency_test_due
+from bitacora.norms.nadf010.requirements import ALARM_CHECKS, MOST_NOZZLES
+
+BOOK, PASSED = "nadf010", "nadf010.passed"
+_RESULTS = {"passed": "Aprobada", "failed": "No aprobada"}
+_YES_OR_NO = {"yes": "Sí", "no": "No"}
+_ORDERS = {
+    "as_required": (
+        "Hermeticidad, tasa y alarma; al final, eficiencia",
+        "tightness ratio alarm efficiency",
+    ),
+    "ratio_first": ("La tasa, antes que la hermeticidad", "ratio tightness alarm efficiency"),
+    "efficiency_first": ("La eficiencia, antes que las demás", "efficiency tightness ratio alarm"),
+}
+_RATIO = {
+    "least_pct": "ratio_least_pct",
+    "most_pct": "ratio_most_pct",
+    "lowest_pct": "ratio_lowest_pct",
+    "highest_pct": "ratio_highest_pct",
+    "nozzles_tested": "nozzles_tested",
+}
+_VALVE = ("opening_pressure_pca", "opening_vacuum_pca")
+_ULLAGE = ("ullage_litres", "capacity_litres")
+# From the calculation's paths to the form's fields.
+_FIELD_OF = {
+    **{f"ratio.{theirs}": ours for theirs, ours in _RATIO.items()},
+    **{f"valves[1].{key}": key for key in _VALVE},
+    **{f"decay[{n}].{key}": key for n in (1, 2) for key in _ULLAGE},
+    "factors_kg_m3": "m2",
+}
+_READINGS = (
+    Integer("nozzles", "Pistolas instaladas", least=1, most=MOST_NOZZLES),
+    Number("ullage_litres", "Ullage", unit="L", least=0),
+    Number("capacity_litres", "Capacidad de los tanques", unit="L", least=0),
+    Number("final_2_pca", "Presión final, desde 2 pca", unit="pca", least=0, most=3),
+    Number("final_5_pca", "Presión final, desde 5 pca", unit="pca", least=0, most=6),
+    Number("opening_pressure_pca", "La válvula abre a presión", unit="pca"),
+    Number("opening_vacuum_pca", "La válvula abre a vacío", unit="pca", help="Con signo negativo."),
+    Integer("nozzles_tested", "Pistolas con tasa medida", least=1),
+    Number("ratio_lowest_pct", "Tasa más baja medida", unit="%"),
+    Number("ratio_highest_pct", "Tasa más alta medida", unit="%"),
+    Number("ratio_least_pct", "Tasa mínima certificada", unit="%"),
+    Number("ratio_most_pct", "Tasa máxima certificada", unit="%"),
+    *(
+        Choice(f"alarm_{key}", f"Alarma: {label[0].lower()}{label[1:]}", options=_YES_OR_NO)
+        for key, (label, _) in ALARM_CHECKS.items()
+    ),
+    Choice(
+        "order", "Orden de las pruebas", options={k: label for k, (label, _) in _ORDERS.items()}
+    ),
+    Integer("vehicles", "Vehículos muestreados", least=1, most=1000),
+    *(
+        Number(key, f"{key.upper()}, {point}", unit="kg/m³", least=0, most=100)
+        for key, point in zip(
+            FACTORS, ("boquilla", "retorno", "venteo", "procesador", "fugitivas"), strict=True
+        )
+    ),
+)
+
+
+def _given(reader: Reader, data: Data) -> Data:
+    station = reader.station.data
+    parts = {
+        "decay": [
+            {"initial_pca": start, "final_pca": data[f"final_{start}_pca"]}
+            | {key: data[key] for key in _ULLAGE if key in data}
+            for start in (2, 5)
+            if f"final_{start}_pca" in data
+        ],
+        "valves": list(filter(None, [{key: data[key] for key in _VALVE if key in data}])),
+        "ratio": present(data, _RATIO),
+        "alarm": {
+            key: data[f"alarm_{key}"] == "yes" for key in ALARM_CHECKS if f"alarm_{key}" in data
+        },
+        "order": _ORDERS[data["order"]][1].split() if "order" in data else None,
+        "factors_kg_m3": {key: data[key] for key in FACTORS if key in data},
+        "nozzles": data.get("nozzles"),
+        "vehicles": data.get("vehicles"),
+        "has_processor": station.get("processor"),
+    }
+    return {key: value for key, value in parts.items() if value}
+
+
+def _calculation(reader: Reader, record: Record) -> Calculation:
+    data = record.data
+    found = calculate(_given(reader, data))
+    stated, ours = Decimal(data["efficiency"]), found.results["efficiency_pct"]
+    differences = []
+    if isinstance(ours, Decimal) and abs(stated - ours) > Decimal("0.5"):
+        differences.append(f"El informe dice {stated} % y sus factores dan {ours:.2f} %.")
+    if data["result"] == "passed" and found.failed:
+        differences.append("El informe dice «aprobada», pero no todas sus lecturas cumplen.")
+    return replace(found, warnings=(*differences, *found.warnings))
+
+
+def _check(reader: Reader, proposal: Proposal) -> Data:
+    data = proposal.data
+    too_low = Decimal(data["efficiency"]) < LEAST_EFFICIENCY_PCT
+    if data["result"] == "passed" and too_low and not data.get("disputed"):
+        raise Refused(
+            f"Con {data['efficiency']} % no puede estar aprobada: la norma pide al menos "
+            f"{LEAST_EFFICIENCY_PCT} %. Si así lo dice el informe, márcalo en aclaración.",
+            field="efficiency",
+        )
+    if "nozzles" in reader.station.data and any(each.key in data for each in _READINGS):
+        data = {"nozzles": reader.station.data["nozzles"]} | data
+    with refusing(_FIELD_OF):
+        calculate(_given(reader, data))
+    return data
+
+
+def _marks(record: Record) -> Iterable[tuple[str, datetime]]:
+    counts = record.data["result"] == "passed" and not record.data.get("disputed")
+    return [(PASSED, record.occurred_at)] if counts else []
+
+
+def _obligations(reader: Reader, as_of: date) -> Iterator[Deadline]:
+    last = reader.latest(PASSED, until=day_end(as_of, reader.zone))
+    on_paper = reader.station.data.get("nadf010_last_test")
+    known = [
+        *([last.at.date()] if last else []),
+        *([date.fromisoformat(on_paper)] if on_paper else []),
+    ]
+    label = "Prueba anual de eficiencia (NADF-010)"
+    yield Deadline(
+        key="nadf010.efficiency",
+        label=label,
+        section="5.4",
+        due=efficiency_test_due(max(known) if known else kept_since(reader, BOOK)),
+        as_of=as_of,
+        last=last,
+        group=label,
+        shortcut="nadf010-test",
+    )
+
+
+def _report(reader: Reader, year: int) -> Report | None:
+    tests = [(each, _calculation(reader, each)) for each in of_the_year(reader, TEST.name, year)]
+    if not tests:
+        return None
+    tests.sort(key=lambda pair: pair[0].occurred_at)
+    rows: list[list[Cell]] = [
+        [
+            *(Folio(record.folio), day_of(reader, record), record.data["laboratory"]),
+            *(Decimal(record.data["efficiency"]), _stated_result(record.data)),
+            "Sin evaluar" if found.missing and not found.failed else verdict_of(found.checks),
+        ]
+        for record, found in tests
+    ]
+    latest = tests[-1][0].data
+    return Report(
+        figures=[
+            Figure(f"{latest['efficiency']} %", "Eficiencia en el último informe"),
+            Figure(f"{LEAST_EFFICIENCY_PCT} %", "Mínimo de la norma (6)"),
+        ],
+        listings=[
+            Listing(
+                "Pruebas del año",
+                {"Folio": 0.7, "Fecha": 1.3, "Laboratorio": 3, "Eficiencia (%)": 1.2}
+                | {"Según el informe": 1.6, "Según sus lecturas": 1.6},
+                rows,
+            )
+        ],
+        calculations=[(f"Folio {each.folio}: {each.title}", found) for each, found in tests],
+    )
+
+
+def _stated_result(data: Data) -> str:
+    return _RESULTS[data["result"]] + (", en aclaración" if data.get("disputed") else "")
+
+
+TEST = Kind(
+    name="nadf010.test",
+    label="Prueba NADF-010",
+    icon="flask-conical",
+    section="NADF-010, 5 y 7",
+    own_fields=(
+        Text("laboratory", "Laboratorio", required=True),
+        Number("efficiency", "Eficiencia del informe", required=True, unit="%", least=0, most=100),
+        Choice("result", "Resultado", required=True, options=_RESULTS),
+        Flag("disputed", "En aclaración con el laboratorio"),
+        *_READINGS,
+    ),
+    writers=SUPERVISORS,
+    shortcuts=(
+        Shortcut(
+            slug="nadf010-test",
+            label="Prueba NADF-010",
+            icon="flask-conical",
+            hint="El informe anual del laboratorio",
+            advice="Basta con el resultado y el informe adjunto. Si copias las lecturas, se "
+            "revisan con esta norma y con la NOM-004.",
+        ),
+    ),
+    check=_check,
+    title=lambda data: f"Prueba NADF-010: {_RESULTS[data['result']].lower()}",
+    marks=_marks,
+    calculation=_calculation,
+)
+
+NADF010 = Book(
+    name=BOOK,
+    label="Eficiencia del SRV en la Ciudad de México (NADF-010-AMBT-2006)",
+    station_fields=(
+        Day(
+            "nadf010_last_test",
+            "Última prueba NADF-010 aprobada",
+            help="Si fue antes de abrir este libro. En blanco, el año cuenta desde hoy.",
+        ),
+    ),
+    kinds=(TEST,),
+    obligations=(_obligations,),
+    report=Yearly(
+        title="Prueba NADF-010", icon="flask-conical", hint="Ciudad de México", make=_report
+    ),
+)

@@ -1,0 +1,128 @@
+"""The register of combustion equipment (5.2)."""
+
+from collections.abc import Iterable
+from decimal import Decimal
+
+from bitacora.ledger.entry import Data
+from bitacora.logbook.books.yearly import RETIRED_ON
+from bitacora.logbook.errors import Refused
+from bitacora.logbook.fields import Choice, Choices, Day, Number, Text
+from bitacora.logbook.kinds import Kind, Proposal, Shortcut
+from bitacora.logbook.picks import Pick
+from bitacora.logbook.reader import Reader
+from bitacora.logbook.roles import TECHNICIANS
+from bitacora.norms.nom085 import flue, limits
+from bitacora.norms.nom085.measurement import MOST_GJ_H
+
+BIOENERGY = "bioenergy"
+FUELS = {key: fuel.label for key, fuel in flue.FUELS.items()}
+USES = {"regular": "Habitual", "auxiliary": "Auxiliar", "standby": "De relevo"}
+# Tabla 6.
+_GJ_H = {"GJ/h": Decimal(1), "MJ/h": Decimal("0.001"), "CC": Decimal("0.0353")}
+
+
+def capacity_gj_h(data: Data) -> Decimal:
+    return Decimal(data["capacity"]) * _GJ_H[data["capacity_unit"]]
+
+
+def unit_of(data: Data, fuels: Iterable[str] = ()) -> limits.Unit:
+    """As the tables see it, burning those fuels at once; with none, all of its own."""
+    return limits.Unit(
+        age=data["age"],
+        capacity_gj_h=capacity_gj_h(data),
+        states=frozenset(flue.FUELS[f].state for f in fuels or data["fuels"] if f != BIOENERGY),
+        zone=data["zone"],
+    )
+
+
+def why_no_limits(data: Data) -> str:
+    """Blank for a unit that the tables cover."""
+    if data["fuels"] == [BIOENERGY]:
+        return "La norma no aplica a los bioenergéticos (numeral 2)."
+    if is_occasional(data):
+        return "La norma no le aplica mientras opere 36 días al año o menos (2, 4.7 y 4.11)."
+    try:
+        limits.limits(unit_of(data))
+    except limits.NoRow as why:
+        return str(why)
+    return ""
+
+
+def is_occasional(data: Data) -> bool:
+    return bool(data.get("use", "regular") != "regular")
+
+
+def _check(reader: Reader, proposal: Proposal) -> Data:
+    if not 0 < capacity_gj_h(proposal.data) <= MOST_GJ_H:
+        raise Refused(
+            f"Debe ser mayor que cero y no pasar de {MOST_GJ_H:,} GJ/h.", field="capacity"
+        )
+    own = proposal.replaces.folio if proposal.replaces else None
+    for other in reader.of_kind(EQUIPMENT.name):
+        same = other.title.casefold() == proposal.data["name"].casefold()
+        if same and other.folio != own and "retired_on" not in other.data | proposal.data:
+            raise Refused(f"Ya hay un equipo con ese nombre (folio {other.folio}).", field="name")
+    return proposal.data
+
+
+EQUIPMENT = Kind(
+    name="nom085.equipment",
+    label="Equipo de combustión",
+    icon="flame",
+    section="NOM-085, 5.2",
+    own_fields=(
+        Text("name", "Nombre", required=True),
+        Text("brand", "Marca", required=True),
+        Number("capacity", "Capacidad térmica nominal", required=True, least=0),
+        Choice(
+            "capacity_unit",
+            "Unidad de la capacidad",
+            required=True,
+            options={"GJ/h": "GJ/h", "MJ/h": "MJ/h", "CC": "Caballos caldera"},
+        ),
+        Choices(
+            "fuels", "Combustibles", required=True, options=FUELS | {BIOENERGY: "Bioenergético"}
+        ),
+        Choice(
+            "age",
+            "Antigüedad",
+            required=True,
+            options=limits.AGES,
+            help=(
+                "Es existente si se instaló o se compró antes de que la norma entrara en vigor, "
+                "en 2012."
+            ),
+        ),
+        Choice(
+            "zone",
+            "Zona",
+            required=True,
+            options=limits.ZONES,
+            help="Los municipios de cada zona están en el numeral 4.24.",
+        ),
+        Choice("use", "Uso", options=USES),
+        Text("control", "Equipo de control", help="Nombre y marca, si lo tiene."),
+        Text("monitor", "Monitor continuo (SMCE)", help="Nombre y marca, si lo tiene."),
+        Number("sulphur_pct", "Azufre del combustible", unit="%", least=0, most=100),
+        Day(
+            "last_measured",
+            "Última medición en chimenea",
+            help="De ahí cuentan sus primeros plazos.",
+        ),
+        RETIRED_ON,
+    ),
+    writers=TECHNICIANS,
+    can_be_late=False,
+    shortcuts=(
+        Shortcut(
+            slug="combustion-equipment",
+            label="Equipo de combustión",
+            icon="flame",
+            hint="Alta de una caldera, horno o calentador",
+        ),
+    ),
+    check=_check,
+    title=lambda data: str(data["name"]),
+)
+
+PICK = Pick("equipment", "Equipo", required=True, kind=EQUIPMENT.name)
