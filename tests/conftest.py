@@ -1,6 +1,7 @@
 import os
 import shutil
 
+import freezegun
 import pytest
 from hypothesis import settings
 
@@ -19,6 +20,9 @@ from tests.visitors import Visitor
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
+
+# So that pytest's own stopwatch goes on.
+freezegun.configure(extend_ignore_list=["_pytest.timing", "_pytest.runner"])
 
 DATABASES = ("sqlite", "postgresql")
 

@@ -1,22 +1,32 @@
 """`chain`: what is done for many stations at once."""
 
-from contextlib import closing
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from dataclasses import asdict
 from pathlib import Path
 
 import click
 
+from bitacora.audit.overview_sheet import overview_sheet
+from bitacora.cli.inputs import bytes_of
 from bitacora.cli.invocation import Invocation
-from bitacora.cli.output import json_flag, print_json, say
+from bitacora.cli.output import json_flag, print_json, progress, say, warn
 from bitacora.cli.users import password_from, password_stdin_flag
+from bitacora.disk import complete_or_absent
+from bitacora.logbook.access import second_factor
 from bitacora.logbook.access.accounts import account_named
 from bitacora.logbook.access.passwords import Credentials
-from bitacora.logbook.chain import head_office
+from bitacora.logbook.chain import head_office, overview, people_sheet, station_sheet
 from bitacora.logbook.chain.copying import Arrival
 from bitacora.logbook.chain.moving import move_station
+from bitacora.logbook.chain.sheets import MAX_SHEET_BYTES
+from bitacora.logbook.errors import Refused, quoted
 from bitacora.logbook.opening import open_folder
-from bitacora.logbook.roles import ROLE_LABELS
+from bitacora.logbook.roles import ROLE_LABELS, THE_CONSOLE
+from bitacora.readers.stamps import DATE_ORDERS, DateOrder
 
 _folder = click.argument("folder", type=Path, metavar="CARPETA")
+_sheet = click.argument("file", type=Path, metavar="HOJA")
 _login = click.argument("login", metavar="USUARIO")
 
 
@@ -31,6 +41,85 @@ def upgrade(invocation: Invocation) -> None:
     """Crea las tablas o las pone al día con esta versión."""
     invocation.installation(create=True)
     say("La base de datos está al día.")
+
+
+@chain.command("add-stations")
+@_sheet
+@click.option("--date-order", type=click.Choice(DATE_ORDERS), help="Orden de las fechas.")
+@json_flag
+@click.pass_obj
+def add_stations(
+    invocation: Invocation, file: Path, date_order: DateOrder | None, as_json: bool
+) -> None:
+    """Abre la bitácora de cada estación de una hoja de cálculo: todas o ninguna."""
+    content = bytes_of(file, MAX_SHEET_BYTES)
+    with _working_on(file) as advance:
+        opened = station_sheet.open_stations(
+            invocation.installation(create=True),
+            THE_CONSOLE,
+            content,
+            date_order=date_order,
+            progress=advance,
+        )
+    _warn_of_unused(opened.unused_columns)
+    if as_json:
+        print_json({"added": opened.added, "skipped": opened.skipped})
+    else:
+        say(f"Estaciones nuevas: {opened.added:,}. Ya estaban: {opened.skipped:,}.")
+
+
+@chain.command("add-people")
+@_sheet
+@json_flag
+@click.pass_obj
+def add_people(invocation: Invocation, file: Path, as_json: bool) -> None:
+    """Da de alta al personal de una hoja de cálculo e imprime sus contraseñas provisionales."""
+    installation, content = invocation.installation(), bytes_of(file, MAX_SHEET_BYTES)
+    with _working_on(file) as advance:
+        taken = people_sheet.take_on(installation, THE_CONSOLE, content, progress=advance)
+    _warn_of_unused(taken.unused_columns)
+    if as_json:
+        newcomers = [asdict(each) for each in taken.newcomers]
+        print_json({"added": taken.added, "skipped": taken.skipped, "accounts": newcomers})
+        return
+    for each in taken.newcomers:
+        say(f"{each.login:<20} {each.password}  {each.name}")
+    say(f"Altas: {taken.added:,}. Ya estaban: {taken.skipped:,}.")
+
+
+@chain.command("overview")
+@click.option(
+    "--fault", type=click.Choice(["any", *overview.FAULTS]), help="Solo las que lo tengan."
+)
+@click.option("--out", type=Path, metavar="ARCHIVO.xlsx", help="Lo guarda en una hoja de cálculo.")
+@json_flag
+@click.pass_obj
+def show_overview(
+    invocation: Invocation, fault: str | None, out: Path | None, as_json: bool
+) -> None:
+    """Las estaciones, según lo que hoy no pasaría una inspección."""
+    installation = invocation.installation()
+    every = overview.overview(installation, None, seconds=None)
+    lines = overview.filtered(every, fault=fault or "")
+    if out:
+        invocation.refuse_to_overwrite_the_book(out)
+        with complete_or_absent(out) as sheet:
+            sheet.write(overview_sheet(lines, installation.clock().astimezone().date()))
+    if as_json:
+        print_json([each.to_json() for each in lines])
+    elif not out:
+        for each in lines:
+            say(f"{each.permit:<22} {each.name}: {each.summary}")
+
+
+@chain.command("require-totp")
+@click.argument("required", type=click.Choice(["yes", "no"]))
+@click.pass_obj
+def require_totp(invocation: Invocation, required: str) -> None:
+    """Exige la verificación en dos pasos a quien supervisa o administra."""
+    with invocation.installation().database.writing() as transaction:
+        second_factor.require_in_the_chain(transaction, required=required == "yes")
+    say(f"La verificación en dos pasos es {'obligatoria' if required == 'yes' else 'opcional'}.")
 
 
 @chain.command("move-in")
@@ -99,6 +188,24 @@ def roles(invocation: Invocation, as_json: bool) -> None:
         return
     for each in found:
         say(f"{each.login:<20} {ROLE_LABELS[each.role]:<16} {each.name}")
+
+
+@contextmanager
+def _working_on(file: Path) -> Iterator[Callable[[int, int], None]]:
+    try:
+        with progress("Dando de alta", 100) as advance:
+            yield lambda done, total: advance(100 * done // total - 100 * (done - 1) // total)
+    except Refused as refusal:
+        for each in refusal.objections[:-1]:
+            warn(f"{file}: {each.message}")
+        last = refusal.objections[-1]
+        flag = " Usa --date-order." if last.field == "date_order" else ""
+        raise Refused(f"{file}: {last.message}{flag}") from None
+
+
+def _warn_of_unused(columns: list[str]) -> None:
+    for column in columns:
+        warn(f"No se usó la columna {quoted(column)}.")
 
 
 def _report(arrival: Arrival, where: str) -> None:

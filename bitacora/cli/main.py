@@ -27,6 +27,7 @@ COMMANDS = {
     "verify": ("auditing.verify", "Verifica la bitácora o un paquete."),
     "calc": ("calculating.calc", "Hace el cálculo de una norma desde un archivo."),
     "chain": ("chain.chain", "Administra una cadena de estaciones."),
+    "token": ("tokens.token", "Los accesos de otros programas a la API."),
     "rebuild": ("auditing.rebuild", "Vuelve a generar los índices."),
     "rekey": ("station.rekey", "Cambia la llave de la estación."),
 }

@@ -14,7 +14,7 @@ from bitacora.logbook.errors import Refused, quoted
 from bitacora.logbook.logbook import system_clock
 from bitacora.logbook.opening import open_installation
 from bitacora.logbook.tablets.authority import authority_of
-from bitacora.web import https, server
+from bitacora.web import environment, https, server
 from bitacora.web.connecting import Lan
 from bitacora.web.setup import setup_token
 
@@ -55,6 +55,7 @@ def serve(
     key: Path | None,
 ) -> None:
     """Abre las páginas y las tareas programadas."""
+    environment.check()
     if bool(cert) != bool(key):
         raise Refused("--cert y --key van juntos.")
     if (name or new_authority) and (cert or not lan):

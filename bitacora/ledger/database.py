@@ -82,9 +82,16 @@ class Transaction:
             self.execute(select(func.pg_advisory_xact_lock(crc32(f"bitacora {name}".encode()))))
 
     def insert_or_replace(self, table: Table, row: Mapping[str, Any]) -> None:
-        dialect = sqlite if self.connection.dialect.name == "sqlite" else postgresql
-        statement = dialect.insert(table).values(row)
+        statement = self._insert(table).values(row)
         self.execute(statement.on_conflict_do_update(index_elements=table.primary_key, set_=row))
+
+    def insert_if_new(self, table: Table, row: Mapping[str, Any]) -> bool:
+        statement = self._insert(table).values(row).on_conflict_do_nothing()
+        return self.execute(statement.returning(*table.primary_key)).first() is not None
+
+    def _insert(self, table: Table) -> sqlite.Insert | postgresql.Insert:
+        is_sqlite = self.connection.dialect.name == "sqlite"
+        return sqlite.insert(table) if is_sqlite else postgresql.insert(table)
 
     def flush(self) -> None:
         deferred, self._deferred = self._deferred, {}

@@ -11,8 +11,7 @@ from bitacora.ledger.errors import Damaged, Unavailable
 
 
 def upgrade(database: Database, migrations: Path) -> None:
-    # A file's name begins with its revision, so the usual start needs no import of Alembic.
-    known = sorted(file.name.split("_")[0] for file in migrations.glob("versions/[0-9]*.py"))
+    known = _known(migrations)
     with database.reading() as transaction:
         revision = _revision(transaction, known)
     if revision == known[-1]:
@@ -34,6 +33,17 @@ def upgrade(database: Database, migrations: Path) -> None:
         config = Config(attributes={"connection": transaction.connection})
         config.set_main_option("script_location", str(migrations).replace("%", "%%"))
         command.upgrade(config, "head")
+
+
+def is_current(transaction: Transaction, migrations: Path) -> bool:
+    """False once a later release has upgraded the database under this process."""
+    revision = transaction.execute(text("SELECT version_num FROM alembic_version")).scalar()
+    return revision == _known(migrations)[-1]
+
+
+def _known(migrations: Path) -> list[str]:
+    # A file's name begins with its revision, so the usual start needs no import of Alembic.
+    return sorted(file.name.split("_")[0] for file in migrations.glob("versions/[0-9]*.py"))
 
 
 def _revision(transaction: Transaction, known: list[str]) -> str | None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import UTC, datetime
 from functools import cache
 from typing import Any
 from zoneinfo import ZoneInfo, available_timezones
@@ -60,6 +60,9 @@ class NoBook:
     def find(self, reference: object) -> None:
         return None
 
+
+# For fields that hold no date.
+NO_BOOK = NoBook(ZoneInfo("UTC"), datetime.fromtimestamp(0, UTC))
 
 TIMEZONE = _Zone("timezone", "Zona horaria", required=True, options=MEXICAN_ZONES)
 IDENTITY = (

@@ -168,10 +168,12 @@ def _visit_of_the_owner(owner: str) -> Visit:
     if not (password := request.form.get("owner_password")):
         raise Refused.because([])
     try:
-        account = authenticate(installation(), handle, password, address=request.remote_addr)
+        address, code = request.remote_addr, request.form.get("second_factor", "")
+        account = authenticate(installation(), handle, password, address=address, code=code)
     except Refused as refusal:
         raise Refused.because(
-            Objection(None, each.message) for each in refusal.objections
+            each if each.field == "second_factor" else Objection(None, each.message)
+            for each in refusal.objections
         ) from None
     for membership in account.active_memberships:
         if str(membership.station) == station:

@@ -3,7 +3,6 @@
 from flask import Blueprint, Response, render_template, url_for
 
 from bitacora.logbook.access.accounts import (
-    authenticate,
     change_password,
     issue_recovery_code,
     unlock_key,
@@ -34,8 +33,8 @@ def password() -> Response:
         with form.catching():
             new = repeated_password(form)
             login = visit.account.login
-            change_password(installation(), visit.actor, form.text("password"), new, login=login)
-            log_in(authenticate(installation(), login, new))
+            current = form.text("password")
+            log_in(change_password(installation(), visit.actor, current, new, login=login))
             return done(url_for("home.index"), "Tu contraseña cambió.")
     provisional = "La que tienes es provisional. Elige una que solo tú conozcas."
     return form.plain_page(

@@ -12,7 +12,9 @@ from flask_wtf import CSRFProtect
 from bitacora import web
 from bitacora.logbook.logbook import Installation
 from bitacora.resources import STATIC, TEMPLATES
-from bitacora.web import access, failures, headers, templating
+from bitacora.web import access, environment, failures, headers, logs, templating
+from bitacora.web.api.app import mount
+from bitacora.web.proxies import BehindProxies
 
 MAX_REQUEST_BYTES = 256_000_000
 MAX_TYPED_BYTES = 8_000_000
@@ -46,6 +48,9 @@ def create_app(installation: Installation, *, https: bool = False) -> Flask:
         part.install(app)
     for pages in _features():
         app.register_blueprint(pages)
+    for each in (app, mount(app, installation)):
+        logs.install(each, every_request=environment.logs_requests())
+    app.wsgi_app = BehindProxies(app.wsgi_app, environment.trusted_proxies())  # type: ignore[method-assign]
     return app
 
 

@@ -1,10 +1,12 @@
 """Coming in, leaving, and getting back in with the recovery code."""
 
 import re
+from contextlib import suppress
 
 from flask import Blueprint, Response, make_response, render_template, request, url_for
 
 from bitacora.logbook.access.accounts import authenticate, recover
+from bitacora.logbook.errors import Refused
 from bitacora.logbook.roles import EVERYONE
 from bitacora.web.access import allow, log_in, log_out, public
 from bitacora.web.forms import NEW_PASSWORD, Form, Password, Username, repeated_password
@@ -26,7 +28,8 @@ def enter() -> Response:
     if form.sent:
         with form.catching():
             name, password = form.text("handle"), form.text("password")
-            log_in(authenticate(installation(), name, password, address=request.remote_addr))
+            address, code = request.remote_addr, request.form.get("second_factor", "")
+            log_in(authenticate(installation(), name, password, address=address, code=code))
             wanted = request.args.get("next", "")
             return go_to(wanted if _OWN_PATH.fullmatch(wanted) else url_for("home.index"))
     return form.page("login/enter.html")
@@ -48,7 +51,9 @@ def forgotten() -> Response:
             name, password = form.text("handle"), repeated_password(form)
             address = request.remote_addr
             code = recover(installation(), name, form.text("code"), password, address=address)
-            log_in(authenticate(installation(), name, password))
+            # Whoever has a second factor still gives it at the door.
+            with suppress(Refused):
+                log_in(authenticate(installation(), name, password))
             return show_recovery_code(name, code)
     return form.page("login/forgotten.html")
 

@@ -42,7 +42,7 @@ def feedback(
 
 
 def ask_for_password(owner: str, objections: Sequence[Objection]) -> Response:
-    own = ("csrf_token", "owner", "owner_password")
+    own = ("csrf_token", "owner", "owner_password", "second_factor")
     html = render_template(
         "parts/feedback.html" if by_htmx() else "login/resume.html",
         objections=objections,

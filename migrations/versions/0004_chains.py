@@ -29,8 +29,8 @@ def _required(name: str, kind: Any) -> Column[Any]:
 
 
 def _extend_accounts() -> None:
-    for table, flag in (("memberships", "through_chain"), ("sessions", "awaits_code")):
-        op.add_column(table, Column(flag, Boolean, nullable=False, server_default=false()))
+    through_chain = Column("through_chain", Boolean, nullable=False, server_default=false())
+    op.add_column("memberships", through_chain)
     op.create_table(
         "second_factors",
         _account(primary_key=True),

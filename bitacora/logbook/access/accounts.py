@@ -11,7 +11,7 @@ from sqlalchemy import Executable, bindparam, exists, select
 
 from bitacora.ledger.database import Transaction
 from bitacora.ledger.entry import SYSTEM, Data, Via
-from bitacora.logbook.access import passwords, throttling
+from bitacora.logbook.access import passwords, second_factor, throttling
 from bitacora.logbook.access.passwords import Credentials
 from bitacora.logbook.access.schema import (
     REQUIRE_SECOND_FACTOR,
@@ -124,8 +124,14 @@ def variants_of(name: str) -> Iterator[str]:
 
 
 def authenticate(
-    installation: Installation, name: str, password: str, *, address: str | None = None
+    installation: Installation,
+    name: str,
+    password: str,
+    *,
+    address: str | None = None,
+    code: str = "",
 ) -> Account:
+    """`code` is the second factor, for an account that has one."""
     with throttling.guess(installation, password_subject(name), address):
         with installation.database.reading() as transaction:
             account = account_named(transaction, name)
@@ -134,6 +140,7 @@ def authenticate(
             raise Refused("El usuario o la contraseña no son correctos.", field="password")
     if not account.active_memberships:
         raise Refused("Tu usuario está dado de baja. Habla con quien administra la bitácora.")
+    second_factor.admit(installation, account, code)
     return account
 
 
@@ -150,7 +157,7 @@ def unlock_key(installation: Installation, name: str, password: str) -> Ed25519P
 
 def change_password(
     installation: Installation, actor: Actor, current: str, new: str, *, login: str | None = None
-) -> None:
+) -> Account:
     """The key changes too, since whoever set the old password could open the old key."""
     if new == current:
         raise Refused("La contraseña nueva debe ser distinta de la actual.", field="new_password")
@@ -161,6 +168,7 @@ def change_password(
         replace_credentials(
             installation, transaction, account, credentials, actor.via, by=account, old_key=old_key
         )
+        return _existing(transaction, account.login)
 
 
 def recover(

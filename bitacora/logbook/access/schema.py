@@ -46,8 +46,6 @@ sessions = Table(
     Column("account", Integer, ForeignKey("accounts.account"), nullable=False),
     Column("started", BigInteger, nullable=False),
     Column("seen", BigInteger, nullable=False),
-    # The password was right, and the second factor has yet to be given.
-    Column("awaits_code", Boolean, nullable=False, server_default=false()),
     info={"transient": True},
 )
 

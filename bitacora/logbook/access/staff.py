@@ -3,8 +3,6 @@
 import re
 import unicodedata
 from dataclasses import asdict
-from datetime import UTC, datetime
-from zoneinfo import ZoneInfo
 
 from bitacora.ledger.database import Transaction
 from bitacora.ledger.entry import SYSTEM
@@ -25,7 +23,7 @@ from bitacora.logbook.fields import Text, parse_field
 from bitacora.logbook.logbook import Logbook
 from bitacora.logbook.roles import ADMINS, ROLE_LABELS, SUPERVISORS, Actor, Person
 from bitacora.logbook.signing import announce_key, personal_key
-from bitacora.logbook.stations import NoBook
+from bitacora.logbook.stations import NO_BOOK
 from bitacora.logbook.writer import Writer
 
 FULL_NAME = Text("full_name", "Nombre completo", required=True)
@@ -74,12 +72,9 @@ def create_account(
     transaction: Transaction, name: str, credentials: Credentials, *, provisional: bool
 ) -> Account:
     login = login_of(well_formed_handle(name))
-    transaction.queue_for(f"login {login}")
-    if account_named(transaction, login) is None:
-        row = asdict(credentials) | {"login": login, "must_change_password": provisional}
-        transaction.execute(accounts.insert(), row)
-        if account := account_named(transaction, login):
-            return account
+    row = asdict(credentials) | {"login": login, "must_change_password": provisional}
+    if transaction.insert_if_new(accounts, row) and (account := account_named(transaction, login)):
+        return account
     raise Refused(f"El usuario {quoted(name)} ya existe.", field="handle")
 
 
@@ -98,8 +93,7 @@ def give_a_place(
 
 
 def full_name_of(typed: str) -> str:
-    nowhere = NoBook(ZoneInfo("UTC"), datetime.min.replace(tzinfo=UTC))
-    return str(parse_field(FULL_NAME, typed.strip(), nowhere))
+    return str(parse_field(FULL_NAME, typed.strip(), NO_BOOK))
 
 
 def change_person(

@@ -76,8 +76,11 @@ class _Copier:
     def rows(self, table: Table, *which: ColumnElement[bool]) -> Iterator[Row]:
         query = select(table).where(*which).execution_options(yield_per=_rows_at_once(table))
         sealed = [column for column in table.c if "sealed_for" in column.info]
+        binary = [column.name for column in table.c if isinstance(column.type, LargeBinary)]
         for found in self.old.execute(query).mappings():
             row = dict(found)
+            # An SQL tool that edits bytes in SQLite leaves text in their place.
+            row |= {name: row[name].encode() for name in binary if isinstance(row[name], str)}
             for column in sealed:
                 if row[column.name] is not None and self.old_secret != self.new_secret:
                     purpose = column.info["sealed_for"](row)

@@ -11,7 +11,7 @@ from sqlalchemy import ColumnElement, func, select
 from bitacora.ledger.database import Transaction
 from bitacora.ledger.schema import heads
 from bitacora.logbook.access import staff
-from bitacora.logbook.access.accounts import Account, account_named, account_numbered
+from bitacora.logbook.access.accounts import Account, account_named, account_numbered, account_of
 from bitacora.logbook.access.passwords import Credentials
 from bitacora.logbook.access.schema import accounts, chain_roles, memberships
 from bitacora.logbook.errors import Forbidden, Refused, quoted
@@ -107,6 +107,12 @@ def enter_station(installation: Installation, account: Account, station: int) ->
     with installation.database.writing() as transaction:
         transaction.queue_for("accounts")
         return _enrol(Logbook(installation, station), transaction, account.number)
+
+
+def works_for_the_chain(writer: Writer, handle: str) -> bool:
+    account = account_of(writer.transaction, writer.number, handle)
+    place = account.membership_in(writer.number) if account else None
+    return bool(place and place.through_chain)
 
 
 def withdraw_from(writer: Writer) -> None:

@@ -1,0 +1,44 @@
+"""Puts the API together, and mounts it beside the pages."""
+
+from functools import cache
+from typing import Any
+
+import yaml
+from flask import Flask, Response
+from werkzeug.middleware.dispatcher import DispatcherMiddleware
+
+from bitacora.logbook.logbook import Installation
+from bitacora.resources import STATIC
+from bitacora.web import environment
+from bitacora.web.api import problems
+from bitacora.web.api.routes import routes
+
+PREFIX = "/api/v1"
+
+
+def mount(pages: Flask, installation: Installation) -> Flask:
+    api = pages.extensions["api"] = Flask(__name__, static_folder=None)
+    api.config.update(
+        INSTALLATION=installation,
+        REQUESTS_A_MINUTE=environment.api_requests_a_minute(),
+        PROVIDE_AUTOMATIC_OPTIONS=False,
+    )
+    api.url_map.merge_slashes = False
+    api.register_blueprint(routes)
+    api.add_url_rule("/openapi.json", view_func=description)
+    api.after_request(_add_headers)
+    problems.install(api)
+    pages.wsgi_app = DispatcherMiddleware(pages.wsgi_app, {PREFIX: api})  # type: ignore[method-assign]
+    return api
+
+
+@cache
+def description() -> dict[str, Any]:
+    return dict(yaml.safe_load((STATIC / "api" / "openapi.yaml").read_bytes()))
+
+
+def _add_headers(response: Response) -> Response:
+    response.headers["Cache-Control"] = "no-store"
+    response.headers["Content-Security-Policy"] = "default-src 'none'; sandbox"
+    response.headers["X-Content-Type-Options"] = "nosniff"
+    return response
