@@ -28,6 +28,8 @@ MAX_BYTES = 5_000_000
 MAX_ROWS = 2_000
 
 _PLAIN_NUMBER = re.compile(r"-?[0-9]+(\.[0-9]+)?([eE][+-]?[0-9]+)?")
+_DECIMALS = re.compile(r"[-+−]?[0-9]*([.,])[0-9]+")
+_EITHER = re.compile(r"[-+−]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _WORDS: dict[str, dict[str, object]] = {
     "yes_no": dict.fromkeys(("si", "x", "true", "verdadero", "1"), True)
     | dict.fromkeys(("no", "false", "falso", "0"), False),
@@ -76,17 +78,18 @@ class FieldSheets:
                 raise Unreadable(f"La hoja «{name}» viene dos veces.")
             self._read.add(name)
             if sheet:
-                self._add_list(sheet, rows)
+                self._add_list(sheet, rows, in_workbook=not grid.separator)
             else:
-                self._add_general(rows)
+                self._add_general(rows, in_workbook=not grid.separator)
             return True
         if any(grid.name == name for name in (GENERAL_NAME, *(each.name for each in LISTS))):
             raise Unreadable(f"La hoja «{grid.name}» no tiene el encabezado de la plantilla.")
         return False
 
-    def _add_general(self, rows: Sequence[Row]) -> None:
+    def _add_general(self, rows: Sequence[Row], *, in_workbook: bool) -> None:
         rows = [row for row in rows if row.cells[1]]
-        for row, number in zip(rows, _numbers([row.cells[1] for row in rows]), strict=True):
+        numbers = _Numbers([row.cells[1] for row in rows], in_workbook=in_workbook)
+        for row in rows:
             label, cell = row.cells
             place = f"Hoja «{GENERAL_NAME}», renglón {row.line}, {quoted(label)}"
             if (slot := _GENERAL_SLOTS.get(fold(label))) is None:
@@ -94,20 +97,21 @@ class FieldSheets:
             if slot.path in self._places:
                 raise Unreadable(f"{place}: ya venía en otro renglón.")
             self._places[slot.path] = place
-            _put(self.values, slot.path, _value(slot, cell, number, place))
+            _put(self.values, slot.path, _value(slot, cell, numbers, place))
 
-    def _add_list(self, sheet: ListSheet, rows: Sequence[Row]) -> None:
+    def _add_list(self, sheet: ListSheet, rows: Sequence[Row], *, in_workbook: bool) -> None:
         # The template comes with the minutes numbered.
         rows = [row for row in rows if sheet is not PRESSURES or row.cells[1]]
         items: list[dict[str, Any]] = [{} for _ in rows]
-        for column, slot in enumerate(sheet.columns):
-            cells = [row.cells[column] for row in rows]
-            for index, number in enumerate(_numbers(cells)):
-                place = f"Hoja «{sheet.name}», renglón {rows[index].line}, «{slot.label}»"
+        numeric = [place for place, slot in enumerate(sheet.columns) if slot.holds == "number"]
+        numbers = _Numbers([row.cells[x] for row in rows for x in numeric], in_workbook=in_workbook)
+        for index, row in enumerate(rows):
+            for slot, cell in zip(sheet.columns, row.cells, strict=True):
+                place = f"Hoja «{sheet.name}», renglón {row.line}, «{slot.label}»"
                 path = f"{sheet.path}[{index + 1}]"
                 self._places[path if sheet is PRESSURES else f"{path}.{slot.path}"] = place
-                if cells[index]:
-                    _put(items[index], slot.path, _value(slot, cells[index], number, place))
+                if cell:
+                    _put(items[index], slot.path, _value(slot, cell, numbers, place))
         if sheet is PRESSURES:
             _check_one_a_minute(rows)
         if items:
@@ -159,19 +163,33 @@ def _check_one_a_minute(rows: Sequence[Row]) -> None:
             )
 
 
-def _numbers(cells: Sequence[str]) -> list[str | None]:
-    """A lone point is a decimal point. What a comma means, the whole column tells."""
-    read = [None if each is None else f"{each:f}" for each in read_decimals(cells)]
-    return [
-        cell if _PLAIN_NUMBER.fullmatch(cell) else number
-        for cell, number in zip(cells, read, strict=True)
-    ]
+class _Numbers:
+    """Whether «2.400» has decimals or thousands, the sheet's other numbers tell."""
+
+    def __init__(self, cells: Sequence[str], *, in_workbook: bool) -> None:
+        self._in_workbook = in_workbook
+        plain = (_DECIMALS.fullmatch(cell) for cell in cells if not _EITHER.fullmatch(cell))
+        self._marks = {found[1] for found in plain if found} | ({"."} if in_workbook else set())
+
+    def read(self, cell: str) -> str | None:
+        either = _EITHER.fullmatch(cell)
+        if either and not (self._in_workbook and either[1] == "."):
+            mark = either[1]
+            if len(self._marks) == 1:
+                return cell.replace(mark, "." if mark in self._marks else "").replace("−", "-")
+            # With nothing to go by, a point is decimal, as it is in Mexico.
+            if self._marks or mark == ",":
+                return None
+        if _PLAIN_NUMBER.fullmatch(cell):
+            return cell
+        (number,) = read_decimals([cell])
+        return None if number is None else f"{number:f}"
 
 
-def _value(slot: Slot, cell: str, number: str | None, place: str) -> object:
+def _value(slot: Slot, cell: str, numbers: _Numbers, place: str) -> object:
     value: object = cell
     if slot.holds == "number":
-        value = number
+        value = numbers.read(cell)
     elif slot.holds == "day":
         days = int(stamps_of([cell]).days["dmy"][0])
         value = None if days == ABSENT else (date(1970, 1, 1) + timedelta(days)).isoformat()

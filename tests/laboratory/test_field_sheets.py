@@ -55,6 +55,18 @@ def test_a_sheet_saved_as_people_do_reads_the_same(saved):
     assert south["positive_leak_l_h"] == "1.25"
 
 
+@pytest.mark.parametrize(
+    ("temperature", "sales", "litres"),
+    [("291,15", "2.600", "2600"), ("291.15", "2,600", "2600"), ("291,15", "2,600", "2.600")],
+)
+def test_the_other_numbers_tell_thousands_from_decimals(temperature, sales, litres):
+    text = "Dato;Valor\nTemperatura ambiente promedio (K);{}\n"
+    text += "Venta de toda la estación durante la prueba (L);{}\n"
+    assert read(text.format(temperature, sales).encode())["station_litres"] == litres
+    with pytest.raises(Unreadable, match="«2,600» no es un número"):
+        read(text.format("291", "2,600").encode())
+
+
 def test_dates_and_answers_typed_as_text():
     typed = {"Instrumentos": {"A5": "Manómetro", "B5": "03/04/2026"}, "Suministros": {"D5": "SI"}}
     found = read(workbook(readings(), **typed))
