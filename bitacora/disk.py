@@ -26,13 +26,14 @@ def cause_of(error: OSError) -> str:
 
 
 @contextmanager
-def complete_or_absent(target: Path) -> Iterator[BinaryIO]:
+def complete_or_absent(target: Path, *, private: bool = False) -> Iterator[BinaryIO]:
     """The file takes its name only once all of it is on the disk."""
     if target.is_dir():
         raise IsADirectoryError(EISDIR, "", str(target))
     partial = target.with_name(f".{target.name[:80]}.{secrets.token_hex(4)}.parcial")
     try:
-        with partial.open("xb+") as file:
+        partial.touch(0o600 if private else 0o666, exist_ok=False)
+        with partial.open("rb+") as file:
             yield file
             file.flush()
             os.fsync(file.fileno())

@@ -5,9 +5,8 @@ from typing import TYPE_CHECKING
 from bitacora.resources import SCHEDULER
 
 __path__ = [str(SCHEDULER)]
-__all__ = ["start", "tick"]
 
 if TYPE_CHECKING:
-    from scheduler.running import start, tick
+    from scheduler import *  # noqa: F403
 else:
-    from bitacora.scheduler.running import start, tick
+    from bitacora.scheduler.running import start, tick  # noqa: F401

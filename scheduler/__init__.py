@@ -1,5 +1,38 @@
-"""The jobs that run by themselves. Imported as `bitacora.scheduler`."""
+"""The jobs that run by themselves. Imported as `bitacora.scheduler`.
 
+Other layers take whole modules from it (`from bitacora.scheduler import outbox`), since that is
+as far as a type checker can follow it in a checkout.
+"""
+
+from . import (
+    backing_up,
+    calendar,
+    channels,
+    console,
+    jobs,
+    outbox,
+    outgoing,
+    reminders,
+    runs,
+    sending,
+    verifying,
+    watching,
+)
 from .running import start, tick
 
-__all__ = ["start", "tick"]
+__all__ = [
+    "backing_up",
+    "calendar",
+    "channels",
+    "console",
+    "jobs",
+    "outbox",
+    "outgoing",
+    "reminders",
+    "runs",
+    "sending",
+    "start",
+    "tick",
+    "verifying",
+    "watching",
+]

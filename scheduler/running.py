@@ -1,11 +1,140 @@
-"""Runs the jobs."""
+"""Runs the jobs: once, for `tick`, or again and again beside the pages."""
 
-from bitacora.logbook.logbook import Installation
+import logging
+import os
+from collections.abc import Iterable
+from datetime import UTC
+from functools import partial
+from typing import TYPE_CHECKING
+
+from sqlalchemy import select
+
+from bitacora.ledger.schema import heads
+from bitacora.logbook.logbook import Installation, Logbook
+from bitacora.logbook.settings import Settings
+
+from . import jobs, outbox, runs, warnings
+from .jobs import About, Job
+from .runs import EVERY_STATION, HOUR, MINUTE, failure_of
+
+if TYPE_CHECKING:
+    from apscheduler.schedulers.background import BackgroundScheduler
+
+_WARN_EVERY, _JOBS_EVERY = 10, MINUTE
+_IDLE_STATIONS_EVERY = 5 * MINUTE
+_HEARTBEAT = "heartbeat"
+# Cron's minutes and ours never quite agree, and a daily job must not slip a whole day for that.
+_SLACK = 0.02
 
 
-def tick(installation: Installation) -> None:
-    pass
+def tick(installation: Installation, logbooks: list[Logbook] | None = None) -> list[str]:
+    """Runs what is due, and returns what went wrong."""
+    chosen = installation.logbooks() if logbooks is None else logbooks
+    troubles = _run_jobs(installation, chosen) + _warn(installation, chosen)
+    _beat(installation)
+    return troubles
 
 
-def start(installation: Installation) -> None:
-    pass
+def start(installation: Installation) -> "BackgroundScheduler | None":
+    """Warnings have a thread of their own, so that a long backup never holds up an alarm."""
+    if os.environ.get("BITACORA_SCHEDULER") == "off":
+        return None
+    from apscheduler.schedulers.background import BackgroundScheduler
+
+    # A run that is skipped because the last is still going is no news.
+    logging.getLogger("apscheduler").setLevel(logging.ERROR)
+    scheduler = BackgroundScheduler(
+        timezone=UTC, job_defaults={"coalesce": True, "misfire_grace_time": None}
+    )
+    watch = _Watch(installation)
+    for act, seconds in ((watch.warn, _WARN_EVERY), (watch.run_jobs, _JOBS_EVERY)):
+        scheduler.add_job(failure_of, "interval", [act], seconds=seconds)
+    scheduler.start()
+    return scheduler
+
+
+class _Watch:
+    """Looks at a station when its book has grown, and otherwise every few minutes."""
+
+    def __init__(self, installation: Installation) -> None:
+        self._installation = installation
+        self._seen: dict[int, tuple[int, int]] = {}
+
+    def warn(self) -> None:
+        installation = self._installation
+        now = int(installation.clock().timestamp())
+        with installation.database.reading() as transaction:
+            rows = transaction.execute(select(heads.c.station, heads.c.size)).all()
+        # Each station's turn comes at a different second, so a thousand do not come at once.
+        state = {
+            row.station: (row.size, (now + row.station) // _IDLE_STATIONS_EVERY) for row in rows
+        }
+        changed = [
+            Logbook(installation, each) for each in state if state[each] != self._seen.get(each)
+        ]
+        _warn(installation, changed, state.keys())
+        self._seen = state
+        _beat(installation)
+
+    def run_jobs(self) -> None:
+        _run_jobs(self._installation, self._installation.logbooks())
+
+
+def _warn(
+    installation: Installation, logbooks: list[Logbook], senders: Iterable[int] | None = None
+) -> list[str]:
+    # Where ticks are rare, this one may be the only one today, whatever the hour.
+    since_last = (
+        installation.clock().timestamp()
+        - runs.last_run(installation, EVERY_STATION, _HEARTBEAT).started
+    )
+    look_after = partial(warnings.look_after, can_wait_for_morning=0 <= since_last <= 2 * HOUR)
+    errors = [failure_of(partial(look_after, each)) for each in logbooks]
+    stations = {each.number for each in logbooks} if senders is None else set(senders)
+    return [*filter(None, errors), *outbox.deliver(installation, warnings.compose, stations)]
+
+
+def _beat(installation: Installation) -> None:
+    runs.run_if_due(
+        installation,
+        EVERY_STATION,
+        _HEARTBEAT,
+        lambda: None,
+        every=10 * MINUTE,
+        takes_at_most=MINUTE,
+    )
+
+
+def _run_jobs(installation: Installation, logbooks: list[Logbook]) -> list[str]:
+    errors = [
+        error
+        for each in logbooks
+        for error in _run(installation, each.number, jobs.OF_EACH_STATION, each)
+    ]
+    # Last, so that a backup has what the others wrote.
+    return errors + (
+        _run(installation, EVERY_STATION, jobs.OF_THE_INSTALLATION, installation)
+        if logbooks
+        else []
+    )
+
+
+def _run(
+    installation: Installation, scope: int, its_jobs: list[Job[About]], about: About
+) -> list[str]:
+    with installation.database.reading() as transaction:
+        settings = Settings(transaction, installation.secret, scope or None).starting("")
+        last = runs.runs_of(transaction, scope)
+    errors = []
+    for job in its_jobs:
+        every = job.every(settings)
+        if every is None:
+            continue
+        every = int(every * (1 - _SLACK))
+        if last.get(job.name, runs.Run()).is_due(int(installation.clock().timestamp()), every):
+            act = partial(job.act, about)
+            if error := runs.run_if_due(
+                installation, scope, job.name, act, every=every, takes_at_most=job.takes_at_most
+            ):
+                errors.append(f"{job.failure}. {error}")
+    return errors

@@ -120,6 +120,34 @@ def findings(invocation: Invocation, as_json: bool) -> None:
     say(f"Hallazgos: {len(found):,}. Sin explicar: {pending:,}.")
 
 
+@click.command()
+@click.argument("address", metavar="EQUIPO:PUERTO")
+@click.option(
+    "--security-code",
+    envvar="BITACORA_CONSOLE_CODE",
+    default="",
+    metavar="CÓDIGO",
+    help="Si la consola lo pide.",
+)
+@click.option(
+    "--timeout",
+    type=click.FloatRange(0.1, 300),
+    default=10,
+    metavar="SEGUNDOS",
+    help="Cuánto esperar cada respuesta.",
+)
+@json_flag
+@click.pass_obj
+def poll(
+    invocation: Invocation, address: str, security_code: str, timeout: float, as_json: bool
+) -> None:
+    """Lee una vez las alarmas y las descargas de una consola Veeder-Root TLS."""
+    from bitacora.scheduler import console
+
+    target = console.Console.at(address, security_code, timeout)
+    report(console.poll(invocation.logbook(), target, THE_CONSOLE), as_json)
+
+
 def report(imported: importing.Imported, as_json: bool) -> None:
     for warning in imported.warnings:
         warn(warning)

@@ -16,6 +16,7 @@ _NOTE = re.compile(
     r"(?P<text>(?P<origin>\S+)\n(?P<size>0|[1-9][0-9]{0,15})\n(?P<root>\S+)\n(?:.+\n)*)"
     r"\n(?P<signatures>(?:— [^\s+]+ \S+\n)+)"
 )
+_WITHIN_A_MESSAGE = re.compile(r"^bitacora/[0-9a-f]{32}\n[0-9]+\n\S+\n\n— \S+ \S+\n", re.MULTILINE)
 # Mail breaks a long line at its last space.
 _WRAPPED_SIGNATURE = re.compile(r"^(— \S+)\n", re.MULTILINE)
 
@@ -60,8 +61,11 @@ class Checkpoint:
                 text = saved.decode("utf-8-sig")
             except UnicodeDecodeError:
                 text = saved.decode("cp1252", errors="replace")
-        note = "".join(line.strip() + "\n" for line in text.strip().splitlines())
-        return cls.parse(_WRAPPED_SIGNATURE.sub(r"\1 ", note))
+        lines = "".join(line.lstrip("> \t").strip() + "\n" for line in text.strip().splitlines())
+        note = _WRAPPED_SIGNATURE.sub(r"\1 ", lines)
+        # A whole reminder will do, forwarded or not, as long as it has one checkpoint.
+        within = set(_WITHIN_A_MESSAGE.findall(note))
+        return cls.parse(within.pop() if len(within) == 1 and not _NOTE.fullmatch(note) else note)
 
     def is_signed_by(self, key: VerifierKey) -> bool:
         return any(

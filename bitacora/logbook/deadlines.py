@@ -29,6 +29,15 @@ class Deadline:
     shortcut: str = ""
     # What that form starts with.
     suggested: Data = field(default_factory=dict)
+    assignee: str | None = None
+    # The folio of the work order or recurring task, where it is one.
+    work: int | None = None
+    # False for a mere reminder, which is never written down as missed.
+    binding: bool = True
+
+    @property
+    def title(self) -> str:
+        return self.label if self.label == self.group else f"{self.group}: {self.label}"
 
     @property
     def days_left(self) -> int:
@@ -60,6 +69,11 @@ class Deadline:
 
 def deadlines(reader: Reader, as_of: date | None = None) -> list[Deadline]:
     """Leaves out what occurred after that day, and applies every correction whatever its date."""
+    return [deadline for deadline in agenda(reader, as_of) if deadline.binding]
+
+
+def agenda(reader: Reader, as_of: date | None = None) -> list[Deadline]:
+    """The deadlines, and the reminders that bind nobody."""
     day = as_of or reader.today
     return [
         deadline

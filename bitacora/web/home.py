@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator
 
-from flask import Blueprint, render_template, url_for
+from flask import Blueprint, current_app, render_template, url_for
 
 from bitacora.logbook.browsing import Selection, page
-from bitacora.logbook.deadlines import deadlines, grouped
+from bitacora.logbook.deadlines import agenda, deadlines, grouped
 from bitacora.logbook.dossiers import dossiers
 from bitacora.logbook.kinds import CLOSES
 from bitacora.logbook.roles import EVERYONE
 from bitacora.web import navigation, notices
-from bitacora.web.access import allow
+from bitacora.web.access import allow, rule_of
 from bitacora.web.notices import Notice
 from bitacora.web.recording import shortcuts
 from bitacora.web.visit import visit
@@ -23,6 +23,14 @@ navigation.offer(
     pages, navigation.Place("home.index", "Inicio", "house", navigation.DAILY, order=10)
 )
 
+
+@pages.app_template_global()
+def may_open(endpoint: str) -> bool:
+    """So that a page offers a button only to those whom its route admits."""
+    rule = rule_of(current_app, endpoint)
+    return isinstance(rule, frozenset) and visit.may(rule)
+
+
 _DEADLINES_SHOWN = 4
 _ENTRIES_SHOWN = 5
 
@@ -31,9 +39,9 @@ _ENTRIES_SHOWN = 5
 @allow(EVERYONE)
 def index() -> str:
     reader = visit.reader
-    groups = grouped(deadlines(reader))
+    groups = grouped(agenda(reader))
     pressing = sum(group[0].status != "ok" for group in groups)
-    still_open = reader.records(reader.waiting(CLOSES, limit=50))
+    still_open = reader.records(reader.waiting(CLOSES))
     latest = page(reader, Selection(), size=_ENTRIES_SHOWN).records
     return render_template(
         "home/index.html",
@@ -47,7 +55,7 @@ def index() -> str:
 @pages.get("/deadlines")
 @allow(EVERYONE)
 def due() -> str:
-    groups = grouped(deadlines(visit.reader))
+    groups = grouped(agenda(visit.reader))
     return render_template("home/deadlines.html", groups=groups, shortcuts=shortcuts())
 
 

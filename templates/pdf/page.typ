@@ -52,7 +52,7 @@
     table(
       columns: part.widths.map(share => share * 1fr),
       inset: (x: 4pt, y: part.at("padding", default: 4) * 1pt),
-      stroke: (x, y) => (bottom: rule),
+      stroke: if part.at("ruled", default: false) { rule } else { (x, y) => (bottom: rule) },
       fill: (x, y) => if y == 0 { rgb("#eef1f6") },
       table.header(..part.headings.map(label => text(weight: 600, label))),
       ..part.rows.flatten(),

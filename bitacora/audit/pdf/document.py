@@ -9,7 +9,7 @@ import unicodedata
 from functools import cache
 from io import BytesIO
 from pathlib import Path
-from tempfile import mkdtemp
+from tempfile import TemporaryDirectory, mkdtemp
 from typing import Any
 
 import segno
@@ -67,6 +67,16 @@ class Document:
             cause = finished.stderr.decode(errors="replace").strip()[-600:]
             raise Refused(f"No se pudo formar el PDF: {cause}")
         return target
+
+
+def typeset_alone(reader: Reader, template: str, data: Data) -> bytes:
+    """A short document that has no pictures of its own."""
+    with TemporaryDirectory() as scratch:
+        return (
+            Document(reader, Path(scratch))
+            .typeset(template, data, Path(scratch, "out.pdf"))
+            .read_bytes()
+        )
 
 
 def letterhead(station: Station) -> Data:

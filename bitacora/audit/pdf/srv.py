@@ -39,12 +39,15 @@ def srv_sections(reader: Reader, period: Period) -> Iterator[Data]:
 
 def _maintenance(reader: Reader, period: Period) -> Iterator[Data]:
     done: dict[tuple[int, int, str], list[str]] = defaultdict(list)
-    for dossier in dossiers_in(reader, period, "maintenance"):
+    of_both_kinds = (
+        each for kind in ("maintenance", "round") for each in dossiers_in(reader, period, kind)
+    )
+    for dossier in sorted(of_both_kinds, key=lambda each: each.record.occurred_at):
         record, data = dossier.record, dossier.record.data
         day = reader.local(record.occurred_at).date()
-        marks = ", correctivo" if data["type"] == "corrective" else ""
+        marks = ", correctivo" if data.get("type") == "corrective" else ""
         marks += ", con fallas" if data["result"] == "failed" else ""
-        for letter in () if record.void else data["components"]:
+        for letter in () if record.void else data.get("components", ()):
             told = f"{spanish.short_day(day)[:-5]} (folio {record.folio}{marks})"
             done[day.year, (day.month - 1) // 3, letter].append(told)
     quarters = ("Ene a mar", "Abr a jun", "Jul a sep", "Oct a dic")

@@ -8,6 +8,7 @@ from bitacora.demo.cast import Scribe
 from bitacora.demo.monitor import UPSETS, alarm_export, pressure_export
 from bitacora.demo.step import Step
 from bitacora.ledger.entry import Blob
+from bitacora.logbook.books.nom004.equipment import items
 from bitacora.logbook.books.nom004.monitor.files import read
 from bitacora.logbook.books.nom004.monitor.importing import import_files
 from bitacora.logbook.roles import Actor
@@ -39,7 +40,8 @@ def steps(start: datetime) -> list[Step]:
     preventive = {"type": "preventive", "components": list("abcdefghi"), "result": "ok"}
     report = Blob("informe-ficticio.txt", "Informe de prueba de una estación ficticia.".encode())
     return [
-        *(entry(day, 10, "maintenance", "tecnico", **preventive) for day in (20, 108, 196, 284)),
+        *(entry(day, 10, "maintenance", "tecnico", **preventive) for day in (20, 108, 196)),
+        Step(at(284, 10), _round, 3),
         entry(
             35, 13, "test_report", "supervisora", files=(report,), type="initial",
             laboratory="Laboratorio de Ejemplo, S.C.", efficiency="93.4",
@@ -62,6 +64,23 @@ def steps(start: datetime) -> list[Step]:
         *(alarms(since, day) for since, day in ((0, 80), (80, 165), (165, 250), (250, 340))),
         *(pressure(first, first + 30) for first in range(0, 360, 30)),
     ]  # fmt: skip
+
+
+def _round(scribe: Scribe) -> None:
+    what = "Pistola y manguera 3: la manguera tiene una grieta junto al destorcedor"
+    order = scribe.record("work_order", "tecnico", what=what, item="i-3", assignee="tecnico")
+    failure = {"result": "failed", "failed": ["hose"], "order": order.id}
+    checks = [
+        {"item": key} | (failure if key == "i-3" else {"result": "ok"}) for key in items(scribe)
+    ]
+    scribe.record("round", "tecnico", checks=checks)
+    scribe.record(
+        "work_done",
+        "tecnico",
+        closes=order.id,
+        notes="Se cambió la manguera.",
+        parts="Manguera coaxial",
+    )
 
 
 def _mistaken_note(scribe: Scribe) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 from bitacora.ledger.checkpoint import Checkpoint
 from bitacora.ledger.entry import SYSTEM, Data
 from bitacora.ledger.keys import VerifierKey
-from bitacora.logbook import spanish
+from bitacora.logbook import competence, spanish, tasks
 from bitacora.logbook.corrections import CORRECTION
 from bitacora.logbook.fields import Choice, Context, Day, Field, Moment, References, Text
 from bitacora.logbook.kinds import AUTOGRAPHS, Book, Kind, Shortcut
@@ -171,6 +171,25 @@ RESTORE = product_kind(
     _CheckpointSize("checkpoint", "El respaldo llegaba al folio"),
 )
 
+
+def overdue_topic(key: str, due: str) -> str:
+    return f"overdue.{key}.{due}"
+
+
+OVERDUE = product_kind(
+    "overdue",
+    "Plazo vencido",
+    "calendar-x",
+    Text("label", "Qué"),
+    Text("section", "Numeral"),
+    Day("due", "Venció el"),
+    Proof("key", "Clave"),
+    title=lambda data: f"Plazo vencido. {data['label']}",
+    marks=lambda record: [
+        (overdue_topic(record.data["key"], record.data["due"]), record.occurred_at)
+    ],
+)
+
 COMMON = Book(
     name="common",
     label="General",
@@ -187,6 +206,10 @@ COMMON = Book(
         CLOCK,
         EXPORT,
         RESTORE,
+        OVERDUE,
+        *tasks.KINDS,
+        competence.CERTIFICATE,
     ),
+    obligations=(tasks.obligations, competence.expiries),
     projections=(SEARCH,),
 )

@@ -3,9 +3,13 @@
 from bitacora.logbook.books.nom004 import (
     backups,
     carried_over,
+    equipment,
     laboratory,
     maintenance,
     operation,
+    programme,
+    rounds,
+    sounding,
     station,
 )
 from bitacora.logbook.books.nom004.monitor import kinds as monitor
@@ -20,7 +24,11 @@ NOM004 = Book(
     kinds=(
         operation.CONDITION,
         operation.OPERATION,
+        sounding.ALARM_HEARD,
         maintenance.MAINTENANCE,
+        rounds.ROUND,
+        equipment.EQUIPMENT,
+        programme.INTERVAL,
         backups.MONITOR_BACKUP,
         laboratory.TEST_REPORT,
         laboratory.MODIFICATION,
@@ -32,9 +40,9 @@ NOM004 = Book(
         *TESTING.kinds,
     ),
     obligations=(
-        maintenance.obligations,
-        backups.obligations,
-        laboratory.obligations,
+        programme.as_the_station_chose(
+            maintenance.obligations, backups.obligations, laboratory.obligations
+        ),
         *TESTING.obligations,
     ),
     projections=(MONITOR,),

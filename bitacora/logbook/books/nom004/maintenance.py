@@ -4,10 +4,11 @@ from collections.abc import Iterable, Iterator
 from datetime import date, datetime
 
 from bitacora.ledger.entry import Data
-from bitacora.logbook.books.nom004.operation import check_ends_after_start
+from bitacora.logbook import competence, tasks
+from bitacora.logbook.books.nom004.equipment_types import TYPES as ITEM_TYPES
 from bitacora.logbook.books.nom004.station import srv_started
 from bitacora.logbook.deadlines import Deadline
-from bitacora.logbook.fields import Choice, Choices, Flag, Moment, Text
+from bitacora.logbook.fields import Choice, Choices
 from bitacora.logbook.kinds import Kind, Proposal, Shortcut
 from bitacora.logbook.reader import Reader
 from bitacora.logbook.records import Record
@@ -15,22 +16,11 @@ from bitacora.logbook.roles import TECHNICIANS
 from bitacora.logbook.times import day_end
 from bitacora.norms.nom004.deadlines import maintenance_due
 
-COMPONENTS = {
-    "a": "Boquillas de llenado",
-    "b": "Boquillas de recuperación de vapores",
-    "c": "Boquilla de la sonda de inventario",
-    "d": "Entrada hombre",
-    "e": "Cabezal de las motobombas",
-    "f": "Múltiple de venteo",
-    "g": "Tubería de vapores en dispensarios",
-    "h": "Tubería visible de vapores",
-    "i": "Pistolas, mangueras, adaptadores y válvulas",
-}
+COMPONENTS = {letter: ITEM_TYPES[letter].plural for letter in "abcdefghi"}
 TYPES = {"preventive": "Preventivo", "corrective": "Correctivo"}
 RESULTS = {"ok": "En orden", "failed": "Con fallas"}
 
-# The topic of work that disabled the SRV (9.4).
-DISABLED = "srv.disabled"
+DISABLED = tasks.DISABLED
 
 
 def maintenance_topic(component: str) -> str:
@@ -53,8 +43,10 @@ def obligations(reader: Reader, as_of: date) -> Iterator[Deadline]:
 
 
 def _check(reader: Reader, proposal: Proposal) -> Data:
-    check_ends_after_start(proposal)
-    return proposal.data
+    if proposal.actor.via in ("web", "offline") and not proposal.replaces:
+        return tasks.checked_work(reader, proposal)
+    tasks.check_ends_after_start(proposal)
+    return competence.noted(reader, proposal)
 
 
 def _marks(record: Record) -> Iterable[tuple[str, datetime]]:
@@ -80,9 +72,9 @@ MAINTENANCE = Kind(
         ),
         Choices("components", "Componentes", required=True, options=COMPONENTS),
         Choice("result", "Resultado", required=True, options=RESULTS),
-        Flag("disables_srv", "El SRV quedó fuera de servicio durante el trabajo"),
-        Moment("ended_at", "Hora de término"),
-        Text("company", "Empresa que hizo el trabajo"),
+        tasks.DISABLES_SRV,
+        tasks.ENDED_AT,
+        *competence.FIELDS,
     ),
     writers=TECHNICIANS,
     shortcuts=(
@@ -97,4 +89,5 @@ MAINTENANCE = Kind(
     check=_check,
     title=lambda data: f"Mantenimiento {TYPES[data['type']].lower()}",
     marks=_marks,
+    opens=lambda record: tasks.WORK if record.data["result"] == "failed" else None,
 )

@@ -11,6 +11,7 @@ from bitacora.logbook.reader import Reader
 from bitacora.logbook.records import Record
 from bitacora.logbook.roles import STAFF
 from bitacora.logbook.spanish import short_moment
+from bitacora.logbook.tasks import check_ends_after_start
 
 UNLOADING, SUSPENSION = "a", "g"
 CAUSES = {
@@ -33,15 +34,6 @@ _AN_UNLOADING = {"cause": (UNLOADING,)}
 def condition_topic(cause: str) -> str:
     """Marks every start of that cause, and names those that are still open."""
     return f"condition.{cause}"
-
-
-def check_ends_after_start(proposal: Proposal) -> None:
-    ended_at = proposal.data.get("ended_at")
-    if ended_at and datetime.fromisoformat(ended_at) < proposal.occurred_at:
-        raise Refused(
-            f"El término no puede ser anterior al inicio ({short_moment(proposal.occurred_at)}).",
-            field="ended_at",
-        )
 
 
 def _check_condition(reader: Reader, proposal: Proposal) -> Data:

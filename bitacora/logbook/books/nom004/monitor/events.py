@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
-from sqlalchemy import exists, or_, select
+from sqlalchemy import ColumnElement, and_, exists, or_, select
 
 from bitacora.ledger.entry import Data, time_text
 from bitacora.logbook.books.nom004.monitor import schema
@@ -88,6 +88,12 @@ def alarms(reader: Reader, within: Span = ALWAYS) -> list[Event]:
     return _explained(reader, _alarms(reader, within))
 
 
+def uncleared_alarms(reader: Reader, *, since: int) -> list[Event]:
+    """Those raised after that time for which no clear has arrived."""
+    stored = schema.alarms.c
+    return _alarms(reader, ALWAYS, and_(stored.end.is_(None), stored.start > since))
+
+
 def alarm_classes(reader: Reader) -> dict[str, str | None]:
     """The station's own table. The latest word on a phrase stands."""
     said = (each.data for each in reader.of_kind("alarm_class"))
@@ -97,7 +103,9 @@ def alarm_classes(reader: Reader) -> dict[str, str | None]:
     }
 
 
-def _alarms(reader: Reader, within: Span, *, lasting: bool = False) -> list[Event]:
+def _alarms(
+    reader: Reader, within: Span, *conditions: ColumnElement[bool], lasting: bool = False
+) -> list[Event]:
     stored, reports = schema.alarms.c, schema.alarm_reports.c
     reported = exists().where(
         reports.station == stored.station, reports.key == stored.key, reports.start == stored.start
@@ -106,7 +114,7 @@ def _alarms(reader: Reader, within: Span, *, lasting: bool = False) -> list[Even
     rows = reader.transaction.execute(
         select(schema.alarms)
         .where(stored.station == reader.number, stored.start < within.end, reported)
-        .where(or_(stored.end.is_(None), reaches))
+        .where(or_(stored.end.is_(None), reaches), *conditions)
         .order_by(stored.start, stored.folio)
     ).all()
     extra = alarm_classes(reader) if rows else {}

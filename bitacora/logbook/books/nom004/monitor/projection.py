@@ -27,7 +27,7 @@ def _apply(reader: Reader, before: Record | None, after: Record) -> None:
             _remove_import(reader, after)
         case "alarm":
             _note_alarm(reader, after)
-        case "condition" | "maintenance" | "explanation":
+        case "condition" | "maintenance" | "round" | "work_done" | "explanation":
             _note_accounts(reader, before, after)
 
 
@@ -90,7 +90,7 @@ def _accounts_of(reader: Reader, record: Record, *, may_be_closed: bool) -> list
     data, start, ended_at = record.data, _seconds(record.occurred_at), record.moment("ended_at")
     if record.kind.name == "explanation":
         return _explained_by(reader, record)
-    if record.kind.name == "maintenance":
+    if record.kind.name != "condition":
         span = accounted_for(start, _seconds(ended_at or record.occurred_at))
         return [{"start": start, "end": span.end}] if data.get("disables_srv") else []
     if data["event"] != "start":

@@ -1,0 +1,53 @@
+"""The year's programme, to sign, and the round's checklist, to fill in by hand."""
+
+from bitacora.audit.pdf.document import table, typeset_alone
+from bitacora.logbook.books.nom004 import round_draft
+from bitacora.logbook.books.nom004.equipment import in_service
+from bitacora.logbook.books.nom004.equipment_types import TYPES
+from bitacora.logbook.books.nom004.programme import in_short, year_of
+from bitacora.logbook.books.nom004.rounds import in_words
+from bitacora.logbook.reader import Reader
+
+
+def programme_to_sign(reader: Reader, year: int) -> bytes:
+    lines = [
+        {
+            "label": line.label,
+            "detail": " · ".join(
+                filter(None, (line.section, line.frequency, reader.name_of(line.assignee or "")))
+            ),
+            "months": [in_short(line.in_month(month)) for month in range(1, 13)],
+        }
+        for line in year_of(reader, year)
+    ]
+    return typeset_alone(reader, "programme.typ", {"year": year, "lines": lines})
+
+
+def round_sheet(reader: Reader) -> bytes:
+    """With whatever the round in progress already has."""
+    saved = {
+        key: each.answers
+        for key, each in round_draft.saved_checks(reader).items()
+        if "result" in each.answers
+    }
+    columns = {"Equipo": 3, "En orden": 1, "Con fallas": 1, "Lectura, refacciones y notas": 4.0}
+    sections = []
+    for type_, items in in_service(reader).items():
+        rows = []
+        for item in items:
+            check = saved.get(item.key)
+            ticks = ["X" if check and check["result"] == each else "" for each in ("ok", "failed")]
+            rows.append(
+                [
+                    f"{item.name}\n{item.description}".strip(),
+                    *ticks,
+                    in_words(check) if check else "",
+                ]
+            )
+        sort = TYPES[type_]
+        points = [*sort.checks.values(), *([f"Lectura: {sort.reading}"] if sort.reading else [])]
+        note = "\n".join(f"• {each}" for each in points)
+        sections.append(
+            table(sort.plural, columns, rows, note=note, minor=True, padding=7, ruled=True)
+        )
+    return typeset_alone(reader, "round.typ", {"sections": sections})

@@ -1,0 +1,51 @@
+"""`tick`, `backup` and `restore`."""
+
+from pathlib import Path
+
+import click
+
+from bitacora import scheduler
+from bitacora.cli.invocation import Invocation
+from bitacora.cli.output import say, warn
+from bitacora.logbook import spanish
+from bitacora.logbook.backups import restoring, taking
+from bitacora.logbook.chain.copying import copy_installation
+from bitacora.logbook.errors import Refused
+from bitacora.logbook.opening import DATABASE_FILE
+from bitacora.scheduler import backing_up, runs
+
+
+@click.command()
+@click.pass_obj
+def tick(invocation: Invocation) -> None:
+    """Corre una vez las tareas programadas. Lo que falle se reintenta en la siguiente."""
+    only = [invocation.logbook()] if invocation.permit else None
+    for trouble in scheduler.tick(invocation.installation(), only):
+        warn(trouble)
+
+
+@click.command()
+@click.argument("out", type=Path)
+@click.pass_obj
+def backup(invocation: Invocation, out: Path) -> None:
+    """Guarda toda la instalación en un archivo, sin detenerla."""
+    invocation.refuse_to_overwrite_the_book(out)
+    count = taking.back_up(invocation.installation(), out)
+    runs.note_success(invocation.installation(), runs.EVERY_STATION, backing_up.BY_HAND)
+    say(f"Respaldo verificado en {out}: {spanish.counted(count, 'registro')}.")
+    say("Guárdalo bajo llave: quien lo tenga puede firmar como la estación.")
+
+
+@click.command()
+@click.argument("backup", metavar="IN", type=Path)
+@click.pass_obj
+def restore(invocation: Invocation, backup: Path) -> None:
+    """Restaura un respaldo, o el último de una carpeta, donde todavía no hay bitácora."""
+    if (invocation.folder / DATABASE_FILE).is_file() and invocation.installation().logbooks():
+        raise Refused(
+            f"En {invocation.folder} ya hay una bitácora. Restaura en otra carpeta, con --data."
+        )
+    with restoring.verified(backup) as source:
+        copy_installation(source, invocation.installation(create=True))
+        for line in restoring.what_came_back(source):
+            say(line)

@@ -1,0 +1,108 @@
+"""Brings a backup into an installation that has no book: all of it, verified, or nothing."""
+
+import shutil
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from bitacora.ledger.database import Database
+from bitacora.ledger.errors import Damaged
+from bitacora.logbook.backups.files import SUPPLEMENT, WHOLE, label_of, opened, supplements_of
+from bitacora.logbook.backups.taking import require_sound
+from bitacora.logbook.books.common import RESTORE
+from bitacora.logbook.errors import Refused
+from bitacora.logbook.logbook import Installation
+from bitacora.logbook.opening import installation_on
+from bitacora.logbook.rebuilding import rebuild
+from bitacora.logbook.roles import THE_PRODUCT
+from bitacora.logbook.spanish import short_moment
+
+_ONLY_GROW = ("entries", "files")
+
+
+def newest_in(folder: Path) -> Path:
+    found = sorted(folder.glob(f"bitacora-*{WHOLE}"))
+    if not found:
+        raise Refused(f"En {folder} no hay respaldos automáticos; indica el archivo.")
+    if len({each.name.split("-")[1] for each in found}) > 1:
+        raise Refused(f"En {folder} hay respaldos de varias bitácoras; indica el archivo.")
+    return found[-1]
+
+
+@contextmanager
+def verified(given: Path) -> Iterator[Installation]:
+    """A working copy of the backup and its supplements, with the restore written in each book."""
+    whole = newest_in(given) if given.is_dir() else given
+    if whole.suffix == SUPPLEMENT:
+        raise Refused(
+            f"«{whole.name}» solo trae novedades; indica el archivo {WHOLE} o su carpeta."
+        )
+    with opened(whole) as connection:
+        secret = bytes.fromhex(label_of(connection, whole.name).get("secret", ""))
+    with TemporaryDirectory() as scratch:
+        path = Path(shutil.copyfile(whole, Path(scratch, "copy")))
+        with opened(path, name=whole.name) as connection:
+            if (found := connection.execute("PRAGMA integrity_check(1)").fetchone()[0]) != "ok":
+                raise sqlite3.DatabaseError(found)
+            connection.execute("DROP TABLE backup_label")
+            for number, each in enumerate(supplements_of(whole), 1):
+                _add(connection, each, number)
+        copy = installation_on(Database.sqlite(path), Path(scratch), secret)
+        with closing(copy.database):
+            require_sound(copy, "El respaldo no pasó la verificación, y no se restauró")
+            for logbook in copy.logbooks():
+                rebuild(logbook)
+                with logbook.writing() as writer:
+                    writer.append(
+                        RESTORE.name, THE_PRODUCT, {"checkpoint": str(writer.log.head.checkpoint)}
+                    )
+            yield copy
+
+
+def what_came_back(installation: Installation) -> list[str]:
+    said = []
+    for logbook in installation.logbooks():
+        with logbook.reading() as reader:
+            last = reader.records([reader.log.head.size - 1])[0].entry
+            when = short_moment(reader.local(last.recorded_at))
+            said.append(
+                f"{reader.station.name}: se restauró hasta el folio {last.folio}, del {when}."
+            )
+    return [
+        *said,
+        "Lo que se haya registrado después hay que anotarlo de nuevo. Los sellos posteriores a "
+        "ese folio ya no se sostendrán.",
+    ]
+
+
+def _add(connection: sqlite3.Connection, supplement: Path, number: int) -> None:
+    advice = "Saca de la carpeta ese archivo y los que le siguen para restaurar hasta antes de él."
+    try:
+        if int(supplement.stem.rpartition(".")[2]) != number:
+            raise Damaged(f"Falta el archivo de novedades anterior a «{supplement.name}».")
+        with opened(supplement) as source:
+            label_of(source, supplement.name)
+            known = {
+                row[0]
+                for row in connection.execute("SELECT name FROM sqlite_master WHERE type = 'table'")
+            }
+            for (table,) in source.execute(
+                "SELECT name FROM sqlite_master WHERE type = 'table'"
+            ).fetchall():
+                if table in known and table.isidentifier():
+                    _merge(connection, table, source.execute(f'SELECT * FROM "{table}"'))  # noqa: S608
+    except (Damaged, Refused) as error:
+        raise Refused(f"{error} {advice}") from error
+
+
+def _merge(connection: sqlite3.Connection, table: str, rows: sqlite3.Cursor) -> None:
+    columns = [each[0] for each in rows.description]
+    if not all(map(str.isidentifier, columns)):
+        raise sqlite3.DatabaseError(table)
+    if table not in (*_ONLY_GROW, "heads"):
+        connection.execute(f'DELETE FROM "{table}"')  # noqa: S608
+    verb = "INSERT OR IGNORE" if table in _ONLY_GROW else "INSERT OR REPLACE"
+    names, places = '", "'.join(columns), ", ".join("?" * len(columns))
+    connection.executemany(f'{verb} INTO "{table}" ("{names}") VALUES ({places})', rows)

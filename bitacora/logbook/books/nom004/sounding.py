@@ -1,0 +1,117 @@
+"""An alarm that is sounding now, and the time left until supply must be shut off (8.5.1.d)."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+
+from bitacora.ledger.entry import Data
+from bitacora.logbook import spanish
+from bitacora.logbook.books.nom004.monitor.events import uncleared_alarms
+from bitacora.logbook.books.nom004.operation import EVENTS
+from bitacora.logbook.errors import Refused
+from bitacora.logbook.fields import Choice, Reference, Text
+from bitacora.logbook.kinds import CLOSES, Kind, Proposal, Shortcut
+from bitacora.logbook.reader import Reader
+from bitacora.logbook.records import Record
+from bitacora.logbook.roles import STAFF
+from bitacora.norms.nom004.pressure import PERSISTENT_S
+
+HEARD, _STOPPED = "alarm.heard", "alarm.stopped"
+WARNING_HOURS = (0, 24, 48, 66, 72)
+
+
+@dataclass(frozen=True, slots=True)
+class Sounding:
+    folio: int
+    since: datetime
+    text: str
+    by_monitor: bool
+
+    @property
+    def shut_off(self) -> datetime:
+        # In UTC, since 72 hours are not three days where the clocks change.
+        return self.since.astimezone(UTC) + timedelta(seconds=PERSISTENT_S)
+
+    def warning_reached(self, now: datetime) -> int:
+        hours = (now.timestamp() - self.since.timestamp()) / 3600
+        return max((each for each in WARNING_HOURS if each <= hours), default=0)
+
+    def countdown(self, reader: Reader) -> str:
+        left = self.shut_off.timestamp() - reader.now.timestamp()
+        when = spanish.short_moment(reader.local(self.shut_off))
+        if left <= 0:
+            return f"Cumplió 72 horas el {when}: el suministro debe estar suspendido (8.5.1.d)."
+        return (
+            f"Si sigue, el suministro se suspende en {spanish.duration(left)}, el {when} (8.5.1.d)."
+        )
+
+
+def sounding(reader: Reader) -> list[Sounding]:
+    """Oldest first. The monitor's stands until it is cleared, or somebody says that it stopped."""
+    heard = reader.records(reader.waiting(CLOSES, HEARD))
+    found = [
+        Sounding(each.folio, each.occurred_at, each.data.get("text", ""), False) for each in heard
+    ]
+    stopped = reader.latest(_STOPPED)
+    for alarm in uncleared_alarms(reader, since=int(stopped.at.timestamp()) if stopped else 0):
+        if alarm.rule and alarm.folio:
+            found.append(Sounding(alarm.folio, reader.local(alarm.span.start), alarm.text, True))
+    return sorted(found, key=lambda each: each.since)
+
+
+def _check(reader: Reader, proposal: Proposal) -> Data:
+    data, replaced = proposal.data, proposal.replaces
+    if data["event"] == "start":
+        return data
+    start = reader.find(data.get("closes") or reader.last_waiting(CLOSES, HEARD))
+    if start is None:
+        return data
+    if start.kind is not ALARM_HEARD or start.data["event"] != "start" or start.void:
+        raise Refused(f"El folio {start.folio} no es el aviso de una alarma.", field="closes")
+    if proposal.occurred_at < start.occurred_at.replace(second=0):
+        raise Refused(f"No puede ser anterior al aviso (folio {start.folio}).", field="occurred_at")
+    return data if replaced else data | {"closes": start.id}
+
+
+def _marks(record: Record) -> Iterable[tuple[str, datetime]]:
+    yield HEARD if record.data["event"] == "start" else _STOPPED, record.occurred_at
+
+
+ALARM_HEARD = Kind(
+    name="alarm_heard",
+    label="Aviso de alarma",
+    icon="siren",
+    section="8.5.1",
+    own_fields=(
+        Choice("event", "Momento", required=True, options=EVENTS),
+        Text("text", "Qué dice la pantalla del monitor", when={"event": ("start",)}),
+        Reference("closes", "Termina", relation=CLOSES, when={"event": ("end",)}),
+    ),
+    writers=STAFF,
+    shortcuts=(
+        Shortcut(
+            slug="alarm",
+            label="Está sonando la alarma",
+            icon="siren",
+            preset={"event": "start"},
+            hint="Avisa de inmediato",
+            advice="Puedes silenciarla, pero no la apagues. Si empezó antes, anota desde qué hora.",
+            tone="danger",
+            on_home=True,
+        ),
+        Shortcut(
+            slug="alarm-stopped",
+            label="La alarma se restableció",
+            icon="siren",
+            preset={"event": "end"},
+            advice="Solo si la luz de la alarma ya se apagó sola. Silenciarla no cuenta.",
+            listed=False,
+        ),
+    ),
+    check=_check,
+    title=lambda data: (
+        "Está sonando la alarma" if data["event"] == "start" else "La alarma se restableció"
+    ),
+    marks=_marks,
+    opens=lambda record: HEARD if record.data["event"] == "start" else None,
+)

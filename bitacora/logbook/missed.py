@@ -1,0 +1,34 @@
+"""A deadline that passed is written in the book, once."""
+
+from datetime import date
+
+from bitacora.logbook.books.common import OVERDUE, overdue_topic
+from bitacora.logbook.deadlines import Deadline, deadlines
+from bitacora.logbook.reader import Reader
+from bitacora.logbook.roles import THE_PRODUCT
+from bitacora.logbook.writer import Writer
+
+
+def unwritten(reader: Reader) -> list[Deadline]:
+    """The book does not accuse a station of a date that passed before it was opened."""
+    overdue = [each for each in deadlines(reader) if each.status == "overdue"]
+    return [
+        each
+        for each in overdue
+        if each.due >= _opened(reader)
+        and not reader.latest(overdue_topic(each.key, each.due.isoformat()))
+    ]
+
+
+def write_down(writer: Writer) -> None:
+    for deadline in unwritten(writer):
+        data = {"key": deadline.key, "due": deadline.due.isoformat(), "label": deadline.title}
+        writer.append(
+            OVERDUE.name,
+            THE_PRODUCT,
+            data | ({"section": deadline.section} if deadline.section else {}),
+        )
+
+
+def _opened(reader: Reader) -> date:
+    return reader.local(reader.records([1])[0].entry.recorded_at).date()

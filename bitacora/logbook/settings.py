@@ -1,0 +1,69 @@
+"""Settings, which can change and are no part of the book. They hold passwords, and are sealed."""
+
+import json
+from dataclasses import dataclass
+
+from sqlalchemy import Column, LargeBinary, Table, Text, select
+
+from bitacora.ledger.database import Transaction
+from bitacora.ledger.entry import Data
+from bitacora.ledger.keys import seal, unseal
+from bitacora.ledger.schema import metadata, station_column
+
+
+def _purpose(name: str) -> str:
+    return f"setting {name}"
+
+
+def _table(name: str, *key: Column[int]) -> Table:
+    sealed_for = {"sealed_for": lambda row: _purpose(row["name"])}
+    return Table(
+        name,
+        metadata,
+        *key,
+        Column("name", Text, primary_key=True),
+        Column("sealed", LargeBinary, nullable=False, info=sealed_for),
+    )
+
+
+_OF_STATIONS = _table("station_settings", station_column())
+_OF_THE_INSTALLATION = _table("installation_settings")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """One station's, or with no station the installation's."""
+
+    transaction: Transaction
+    secret: bytes
+    station: int | None = None
+
+    def get(self, name: str) -> Data:
+        return self.starting(name).get(name, {})
+
+    def starting(self, prefix: str) -> dict[str, Data]:
+        table = self._table
+        query = select(table.c.name, table.c.sealed).filter_by(**self._scope)
+        opened = (
+            (row.name, unseal(row.sealed, under=self.secret, purpose=_purpose(row.name)))
+            for row in self.transaction.execute(query.order_by(table.c.name))
+            if row.name.startswith(prefix)
+        )
+        return {name: json.loads(plain) for name, plain in opened if plain}
+
+    def put(self, name: str, value: Data) -> None:
+        """An empty value removes it."""
+        self.transaction.execute(self._table.delete().filter_by(name=name, **self._scope))
+        if value:
+            sealed = seal(json.dumps(value).encode(), under=self.secret, purpose=_purpose(name))
+            self.transaction.insert_later(
+                self._table, self._scope | {"name": name, "sealed": sealed}
+            )
+
+    @property
+    def _table(self) -> Table:
+        return _OF_THE_INSTALLATION if self.station is None else _OF_STATIONS
+
+    @property
+    def _scope(self) -> Data:
+        return {} if self.station is None else {"station": self.station}

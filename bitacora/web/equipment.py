@@ -1,0 +1,143 @@
+"""The register of equipment, and each item's history."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import groupby
+
+from flask import Blueprint, Response, abort, render_template, request, url_for
+
+from bitacora.logbook import tasks
+from bitacora.logbook.books.nom004 import equipment
+from bitacora.logbook.books.nom004.equipment import ACTIONS, DETAILS, EQUIPMENT, Item
+from bitacora.logbook.books.nom004.equipment_types import TYPES
+from bitacora.logbook.books.nom004.maintenance import maintenance_topic
+from bitacora.logbook.books.nom004.rounds import ROUND, in_words
+from bitacora.logbook.deadlines import deadlines
+from bitacora.logbook.fields import Choice, parse_field
+from bitacora.logbook.records import Record
+from bitacora.logbook.roles import EVERYONE, TECHNICIANS
+from bitacora.web import navigation, notices
+from bitacora.web.access import allow
+from bitacora.web.forms import Form
+from bitacora.web.notices import Notice
+from bitacora.web.recording import WHEN
+from bitacora.web.replies import done
+from bitacora.web.signed_forms import needs_book, save, signed_page
+from bitacora.web.visit import visit
+
+pages = Blueprint("equipment", __name__)
+navigation.offer(
+    pages,
+    navigation.Place(
+        "equipment.index", "Equipos", "fuel", navigation.SYSTEM, book="nom004", order=6
+    ),
+)
+
+_TYPE = Choice(
+    "type", "Qué equipo es", required=True, options={key: each.name for key, each in TYPES.items()}
+)
+
+
+def item_or_404(key: str) -> Item:
+    needs_book("nom004")
+    return equipment.items(visit.reader).get(key) or abort(404)
+
+
+@pages.get("/equipment")
+@allow(EVERYONE)
+def index() -> str:
+    needs_book("nom004")
+    reader = visit.reader
+    by_type = groupby(equipment.items(reader).values(), key=lambda item: item.type)
+    return render_template(
+        "equipment/index.html",
+        groups=[(TYPES[type_], list(its_items)) for type_, its_items in by_type],
+        faulty={order.record.data.get("item") for order in tasks.open_orders(reader)},
+    )
+
+
+@pages.get("/equipment/<key>")
+@allow(EVERYONE)
+def item(key: str) -> str:
+    found, reader = item_or_404(key), visit.reader
+    topic = maintenance_topic(found.type)
+    quarterly = [each for each in deadlines(reader) if each.key.startswith("maintenance.")]
+    own = [each for each in quarterly if each.key == topic]
+    return render_template(
+        "equipment/item.html",
+        item=found,
+        next_check=min(own or quarterly, key=lambda each: each.due),
+        orders=[each for each in tasks.open_orders(reader) if each.record.data.get("item") == key],
+        history=[(record, _about(record, key)) for record in equipment.history(reader, key)],
+    )
+
+
+def _about(record: Record, key: str) -> str:
+    data = record.data
+    if record.kind is ROUND:
+        return next(in_words(check) for check in data["checks"] if check["item"] == key)
+    return " · ".join(data[each] for each in (*DETAILS, "notes") if each in data)
+
+
+@pages.route("/equipment/<key>/<any(describe, replace, retire):action>", methods=["GET", "POST"])
+@allow(TECHNICIANS)
+def change(key: str, action: str) -> Response:
+    found = item_or_404(key)
+    known = {each: getattr(found, each) for each in DETAILS}
+    if action == "replace":
+        del known["serial"]
+    form = Form((*EQUIPMENT.fields, WHEN), known, fixed={"action": action, "item": key})
+    here = url_for(".item", key=key)
+    with form.catching():
+        if form.sent:
+            return done(here, _saved(save(form, EQUIPMENT)))
+    return signed_page(form, ACTIONS[action], found.name, back=(here, found.name))
+
+
+@pages.route("/equipment/new", methods=["GET", "POST"])
+@allow(TECHNICIANS)
+def install() -> Response:
+    needs_book("nom004")
+    fields = [
+        replace(each, required=True) if each.key == "modification" else each
+        for each in EQUIPMENT.fields
+    ]
+    form = Form(
+        (_TYPE, *fields, WHEN), {"type": request.args.get("type")}, fixed={"action": "install"}
+    )
+    with form.catching():
+        if form.sent:
+            data = form.values()
+            type_ = parse_field(_TYPE, data.pop("type", None), visit.reader)
+            # A form that is sent twice must name the same item both times.
+            earlier = visit.reader.find(form.entry_id)
+            key = (earlier and earlier.data.get("item")) or equipment.next_key(visit.reader, type_)
+            return done(
+                url_for(".item", key=key), _saved(save(form, EQUIPMENT, data | {"item": key}))
+            )
+    return signed_page(
+        form,
+        "Instalar un equipo",
+        "Uno que se agrega a los que ya hay.",
+        back=(url_for(".index"), "Equipos"),
+    )
+
+
+def _saved(record: Record) -> str:
+    follows = " Corren 90 días para la prueba inicial; actualiza el proyecto ejecutivo."
+    return (
+        f"Folio {record.folio} "
+        f"guardado.{follows if record.data.get('modification') == 'yes' else ''}"
+    )
+
+
+@notices.shown(pages, "entry")
+def _its_item(record: Record) -> Iterator[Notice]:
+    key = record.data.get("item")
+    if isinstance(key, str) and (found := equipment.items(visit.reader).get(key)):
+        yield Notice(
+            title=found.name,
+            text=found.description,
+            icon="fuel",
+            url=url_for("equipment.item", key=key),
+        )

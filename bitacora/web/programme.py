@@ -1,0 +1,67 @@
+"""The year's maintenance programme, and the intervals that the station chooses."""
+
+from flask import Blueprint, Response, abort, render_template, request, url_for
+
+from bitacora.audit.pdf.programme import programme_to_sign
+from bitacora.logbook.books.nom004.programme import INTERVAL, in_short, year_of
+from bitacora.logbook.roles import EVERYONE, SUPERVISORS
+from bitacora.web import navigation
+from bitacora.web.access import allow
+from bitacora.web.forms import Form
+from bitacora.web.printing import pdf_reply
+from bitacora.web.replies import done
+from bitacora.web.signed_forms import needs_book, save, with_people
+from bitacora.web.visit import visit
+
+pages = Blueprint("programme", __name__)
+navigation.offer(
+    pages,
+    navigation.Place(
+        "programme.index",
+        "Programa anual",
+        "calendar-days",
+        navigation.SYSTEM,
+        book="nom004",
+        order=7,
+    ),
+)
+
+_FIRST_YEAR, _YEARS_AHEAD = 2000, 10
+
+
+def _year() -> int:
+    needs_book("nom004")
+    now = visit.reader.today.year
+    year = request.args.get("year", now, type=int)
+    return year if _FIRST_YEAR <= year <= now + _YEARS_AHEAD else abort(404)
+
+
+@pages.get("/programme")
+@allow(EVERYONE)
+def index() -> str:
+    year = _year()
+    return render_template(
+        "work/programme.html", year=year, lines=year_of(visit.reader, year), in_short=in_short
+    )
+
+
+@pages.get("/programme.pdf")
+@allow(EVERYONE)
+def pdf() -> Response:
+    year = _year()
+    return pdf_reply(programme_to_sign(visit.reader, year), f"programa-{year}.pdf")
+
+
+@pages.route("/programme/intervals", methods=["GET", "POST"])
+@allow(SUPERVISORS)
+def intervals() -> Response:
+    needs_book("nom004")
+    form = Form(with_people(INTERVAL.fields), {"every": 3, "unit": "months"})
+    with form.catching():
+        if form.sent:
+            save(form, INTERVAL)
+            return done(url_for(".index"), "El programa ya tiene esa frecuencia y ese responsable.")
+    lead = "Puedes hacer una actividad más seguido de lo que pide la norma, pero no menos."
+    return form.plain_page(
+        "Frecuencias y responsables", lead, back=(url_for(".index"), "Programa anual")
+    )

@@ -1,0 +1,53 @@
+"""What stays at the top of every page: an alarm that is sounding, and deadlines that passed."""
+
+from collections.abc import Iterator
+
+from flask import Blueprint, request, url_for
+
+from bitacora.logbook import spanish
+from bitacora.logbook.books.nom004.sounding import sounding
+from bitacora.logbook.deadlines import deadlines
+from bitacora.logbook.roles import STAFF
+from bitacora.web import notices
+from bitacora.web.notices import Notice
+from bitacora.web.visit import visit
+
+pages = Blueprint("urgent", __name__)
+
+
+@notices.shown(pages, "everywhere")
+def _alarm() -> Iterator[Notice]:
+    reader = visit.reader
+    for alarm in sounding(reader)[:1]:
+        may_end = visit.may(STAFF)
+        yield Notice(
+            title=f"El monitor tiene una alarma sin restablecer: {alarm.text}"
+            if alarm.by_monitor
+            else "Está sonando la alarma del SRV",
+            text=alarm.countdown(reader),
+            icon="siren",
+            url=url_for("recording.new", slug="alarm-stopped")
+            if may_end
+            else url_for("book.entry", folio=alarm.folio),
+            action="Ya se restableció" if may_end else "Ver",
+            tone="danger",
+        )
+
+
+@notices.shown(pages, "everywhere")
+def _overdue() -> Iterator[Notice]:
+    missed = sorted(
+        (each for each in deadlines(visit.reader) if each.status == "overdue"),
+        key=lambda each: each.due,
+    )
+    if missed and request.endpoint != "home.due":
+        groups = list(dict.fromkeys(each.group for each in missed))
+        yield Notice(
+            title=spanish.counted(len(missed), "plazo vencido", "plazos vencidos"),
+            text=spanish.listed(
+                groups if len(groups) <= 3 else [*groups[:2], f"{len(groups) - 2} más"]
+            ),
+            icon="calendar-x",
+            url=url_for("home.due"),
+            tone="danger",
+        )

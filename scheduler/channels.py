@@ -1,0 +1,198 @@
+"""Where a person's messages go, as an admin sets it up."""
+
+import os
+import re
+from dataclasses import dataclass
+from urllib.parse import quote, urlencode, urlsplit
+from uuid import uuid4
+
+from bitacora.ledger.entry import Data
+from bitacora.logbook.errors import Refused
+from bitacora.logbook.fields import Choice, Field, Integer, Text, parse_fields
+from bitacora.logbook.reader import Reader
+from bitacora.logbook.roles import STAFF
+from bitacora.logbook.settings import Settings
+
+from .outgoing import host_name, web_address
+
+MOST_CHANNELS = 100
+MAIL_SERVER = "mail_server"
+_PREFIX = "channel."
+WAYS = {"mail": "Correo", "telegram": "Telegram", "whatsapp": "WhatsApp", "ntfy": "ntfy"}
+
+
+def _of(way: str, key: str, label: str, help: str = "", *, required: bool = True) -> Text:
+    return Text(key, label, required=required, help=help, when={"way": (way,)})
+
+
+CHANNEL_FIELDS: tuple[Field, ...] = (
+    Choice("way", "Por dónde", required=True, options=WAYS),
+    _of("mail", "address", "Dirección de correo"),
+    _of("telegram", "bot_token", "Token del bot", "Lo da @BotFather al crear el bot."),
+    _of("telegram", "chat", "Número del chat", "Escríbele primero al bot, o agrégalo al grupo."),
+    _of("whatsapp", "access_token", "Token de WhatsApp Business"),
+    _of("whatsapp", "sender", "Identificador del número que envía"),
+    _of("whatsapp", "phone", "Teléfono que recibe", "Con el 52 de México."),
+    _of(
+        "whatsapp",
+        "template",
+        "Plantilla aprobada",
+        "En español de México, con una variable. Sin ella, WhatsApp solo entrega durante las 24 "
+        "horas que siguen a un mensaje de la persona.",
+        required=False,
+    ),
+    _of(
+        "ntfy",
+        "topic_url",
+        "Dirección del tema",
+        "Como https://ntfy.sh/un-nombre-difícil-de-adivinar.",
+    ),
+    _of("ntfy", "ntfy_token", "Token de acceso", required=False),
+)
+SERVER_FIELDS: tuple[Field, ...] = (
+    Text("host", "Servidor SMTP", required=True, help="Por ejemplo, smtp.gmail.com."),
+    Integer("port", "Puerto", required=True, least=1, most=65535),
+    Choice(
+        "security",
+        "Seguridad",
+        required=True,
+        options={"starttls": "STARTTLS", "ssl": "SSL", "insecure": "Ninguna"},
+    ),
+    Text("from", "Dirección que envía", required=True),
+    Text("user", "Usuario"),
+    Text("password", "Contraseña"),
+)
+
+_ADDRESS = (r"[\w.%+'-]+@[\w-]+(\.[\w-]+)+", "una dirección de correo")
+_TOKEN = (r"[\w-]+", "un token, sin espacios")
+_SHAPES = {
+    "address": _ADDRESS,
+    "from": _ADDRESS,
+    "bot_token": (r"[0-9]+:[\w-]+", "un token como 123456:ABC-def"),
+    "chat": (r"-?[0-9]{1,20}", "el número del chat"),
+    "access_token": _TOKEN,
+    "ntfy_token": _TOKEN,
+    "sender": (r"[0-9]{1,25}", "el identificador, solo con dígitos"),
+    "phone": (r"\+?([0-9][ -]?){11,14}", "el teléfono con la clave del país"),
+    "template": (r"\w+", "el nombre de la plantilla"),
+    "topic_url": (r"[^?#@]+//[^?#@/]+/[\w-]{1,64}", "la dirección con su tema, sin acentos"),
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Channel:
+    id: str
+    # None for one that the whole station shares, which gets everything.
+    handle: str | None
+    data: Data
+
+    @property
+    def label(self) -> str:
+        shown = (
+            self.data[key] for key in ("address", "chat", "phone", "topic_url") if key in self.data
+        )
+        return f"{WAYS[self.data['way']]}: {next(shown)}"
+
+
+def all_channels(settings: Settings) -> list[Channel]:
+    found = settings.starting(_PREFIX).items()
+    return [Channel(name.removeprefix(_PREFIX), data.get("person"), data) for name, data in found]
+
+
+def live_channels(reader: Reader, settings: Settings) -> list[Channel]:
+    """Nothing more goes to somebody who has left."""
+    staff = {None, *(each.handle for each in reader.people.values() if each.role in STAFF)}
+    return [each for each in all_channels(settings) if each.handle in staff]
+
+
+def add_channel(reader: Reader, settings: Settings, handle: str | None, given: Data) -> Channel:
+    data = _well_shaped(parse_fields(CHANNEL_FIELDS, given, reader))
+    if "topic_url" in data:
+        web_address(data["topic_url"], field="topic_url")
+    if data["way"] == "mail" and not has_mail_server(settings):
+        raise Refused("Primero configura el servidor de correo.", field="way")
+    data |= {"person": handle} if handle else {}
+    known = all_channels(settings)
+    if same := next((each for each in known if each.data == data), None):
+        return same
+    if len(known) >= MOST_CHANNELS:
+        raise Refused(f"Una estación puede tener hasta {MOST_CHANNELS} destinos.")
+    channel = Channel(uuid4().hex, handle, data)
+    settings.put(_PREFIX + channel.id, data)
+    return channel
+
+
+def remove_channel(settings: Settings, channel: Channel) -> None:
+    settings.put(_PREFIX + channel.id, {})
+
+
+def set_mail_server(reader: Reader, settings: Settings, given: Data) -> None:
+    """A blank password keeps the stored one, unless it would go to another server or user."""
+    data, old = _well_shaped(parse_fields(SERVER_FIELDS, given, reader)), settings.get(MAIL_SERVER)
+    host_name(data["host"], field="host")
+    if "password" in old and all(
+        data.get(key) == old.get(key) for key in ("host", "port", "user", "security")
+    ):
+        data.setdefault("password", old["password"])
+    if ("user" in data) != ("password" in data):
+        raise Refused("El usuario y la contraseña van juntos.", field="password")
+    settings.put(MAIL_SERVER, data)
+
+
+def has_mail_server(settings: Settings) -> bool:
+    return bool(settings.get(MAIL_SERVER) or os.environ.get("BITACORA_MAIL_URL"))
+
+
+def apprise_url(channel: Channel, mail_server: Data) -> str:
+    data = channel.data
+    match data["way"]:
+        case "telegram":
+            return f"tgram://{data['bot_token']}/{data['chat']}?preview=no&detect=no"
+        case "whatsapp":
+            phone = re.sub(r"\D", "", data["phone"])
+            where = f"{data['access_token']}@{data['sender']}/{phone}"
+            if "template" in data:
+                return f"whatsapp://{data['template']}:{where}?lang=es_MX&:body=1"
+            return f"whatsapp://{where}"
+        case "ntfy":
+            parts = urlsplit(data["topic_url"])
+            token = {"token": data["ntfy_token"], "auth": "token"} if "ntfy_token" in data else {}
+            scheme = "ntfys" if parts.scheme == "https" else "ntfy"
+            options = {"mode": "private", "image": "no", "redirect": "no"} | token
+            return f"{scheme}://{parts.netloc}{parts.path}?{_query(options)}"
+    return _mail_url(data["address"], mail_server)
+
+
+def _mail_url(address: str, server: Data) -> str:
+    if not server:
+        shared = os.environ.get("BITACORA_MAIL_URL")
+        if not shared:
+            raise Refused("Falta configurar el servidor de correo.")
+        return f"{shared}{'&' if '?' in shared else '?'}{_query({'to': address, 'format': 'text'})}"
+    host = f"[{server['host']}]" if ":" in server["host"] else server["host"]
+    login = (
+        f"{quote(server['user'], safe='')}:{quote(server['password'], safe='')}@"
+        if "user" in server
+        else ""
+    )
+    options = {
+        "smtp": server["host"],
+        "mode": server["security"],
+        "from": server["from"],
+        "name": "Bitácora",
+        "to": address,
+        "format": "text",
+    }
+    scheme = "mailto" if server["security"] == "insecure" else "mailtos"
+    return f"{scheme}://{login}{host}:{server['port']}?{_query(options)}"
+
+
+def _query(options: Data) -> str:
+    return urlencode(options, quote_via=quote)
+
+
+def _well_shaped(data: Data) -> Data:
+    for key, (pattern, wanted) in _SHAPES.items():
+        if key in data and not re.fullmatch(pattern, data[key], re.ASCII):
+            raise Refused(f"Escribe {wanted}.", field=key)
+    return data

@@ -1,0 +1,102 @@
+"""Who is told of which deadline and when: at most one digest a day."""
+
+from datetime import date, timedelta
+
+from bitacora.logbook import spanish
+from bitacora.logbook.deadlines import Deadline, agenda, grouped
+from bitacora.logbook.reader import Reader
+
+from . import outbox
+from .channels import Channel
+from .sending import Message
+
+DAYS_BEFORE = (30, 15, 7, 1, 0)
+DAYS_BEFORE_A_TEST = (120, 90, 60, *DAYS_BEFORE)
+# With this many days left, or fewer, each role hears of what is somebody else's to do.
+_HEARS_FROM = {"supervisor": 7, "admin": 0}
+
+DIGEST = "digest:"
+
+
+def reminder_days(deadline: Deadline) -> tuple[int, ...]:
+    is_a_test = deadline.key.startswith(("test.", "nadf010."))
+    return DAYS_BEFORE_A_TEST if is_a_test else DAYS_BEFORE
+
+
+def concerns(reader: Reader, deadline: Deadline, channel: Channel, channels: list[Channel]) -> bool:
+    """The assignee, then supervisors, then admins. Whoever cannot be reached is passed over."""
+    if deadline.days_left > max(reminder_days(deadline)):
+        return False
+    if channel.handle in (None, deadline.assignee):
+        return True
+    roles = {each.handle: reader.people[each.handle].role for each in channels if each.handle}
+    role = roles[channel.handle or ""]
+    if deadline.assignee not in roles:
+        first = next(
+            (each for each in (*_HEARS_FROM, "technician", "operator") if each in roles.values()),
+            None,
+        )
+        if role == first:
+            return True
+    return role in _HEARS_FROM and deadline.days_left <= _HEARS_FROM[role]
+
+
+def owed(
+    reader: Reader, pending: list[Deadline], channel: Channel, channels: list[Channel]
+) -> list[Deadline]:
+    """All that concerns them, if a day of reminder has come since their last digest that went."""
+    theirs = [each for each in pending if concerns(reader, each, channel, channels)]
+    if not theirs:
+        return []
+    last = outbox.last_sent(reader, channel, f"{DIGEST}0000", key_for(reader.today))
+    told = date.fromisoformat(last.removeprefix(DIGEST)) if last else date.min
+
+    def calls_for_it(deadline: Deadline) -> bool:
+        days = (deadline.due - timedelta(days=each) for each in reminder_days(deadline))
+        return deadline.days_left < 0 or any(told < day <= reader.today for day in days)
+
+    return theirs if told < reader.today and any(map(calls_for_it, theirs)) else []
+
+
+def key_for(day: date) -> str:
+    return f"{DIGEST}{day.isoformat()}"
+
+
+def digest(reader: Reader, channel: Channel, channels: list[Channel], key: str) -> Message | None:
+    """Worded as it leaves, so that it never tells of work that was done while it waited."""
+    theirs = owed(reader, agenda(reader), channel, channels) if key == key_for(reader.today) else []
+    if not theirs:
+        return None
+    paragraphs = []
+    for group in grouped(theirs):
+        first = group[0]
+        lines = [f"{first.group}: {first.countdown} ({spanish.long_day(first.due)})."]
+        for each in group:
+            about = [
+                each.label if each.label != each.group else "",
+                each.section,
+                reader.name_of(each.assignee or ""),
+            ]
+            if any(about):
+                lines.append("  - " + " · ".join(filter(None, about)))
+        paragraphs.append("\n".join(lines))
+    overdue = sum(each.days_left < 0 for each in theirs)
+    headline = (
+        spanish.counted(overdue, "plazo vencido", "plazos vencidos")
+        if overdue
+        else spanish.counted(len(theirs), "plazo por vencer", "plazos por vencer")
+    )
+    return from_the_station(reader, headline, *paragraphs)
+
+
+def from_the_station(reader: Reader, headline: str, *paragraphs: str) -> Message:
+    """With the checkpoint, so that each message is a witness beyond the station's reach."""
+    station, head = reader.station, reader.log.head
+    seal = (
+        f"Sello de los folios 1 a {head.size}. Guarda este mensaje: con él se comprueba después "
+        "que no cambiaron."
+    )
+    body = "\n\n".join(
+        (f"{station.name}, permiso {station.permit}.", *paragraphs, seal, str(head.checkpoint))
+    )
+    return Message(f"{station.name}: {headline}", body)

@@ -1,0 +1,63 @@
+"""Turns what the book says into messages: digests of deadlines, and alarms that are sounding."""
+
+from bitacora.logbook import missed, spanish
+from bitacora.logbook.books.nom004.sounding import Sounding, sounding
+from bitacora.logbook.deadlines import agenda
+from bitacora.logbook.logbook import Logbook
+from bitacora.logbook.reader import Reader
+
+from . import outbox, reminders
+from .channels import Channel, live_channels
+from .sending import Message
+
+_DIGEST_HOUR = 7
+
+
+def look_after(logbook: Logbook, *, can_wait_for_morning: bool) -> None:
+    """Only reads while there is nothing new, and any number of processes may run it at once."""
+    with logbook.reading() as reader:
+        is_missed = bool(missed.unwritten(reader))
+        too_early = can_wait_for_morning and reader.now.hour < _DIGEST_HOUR
+        wanted = _wanted(
+            reader,
+            live_channels(reader, outbox.settings_of(logbook, reader)),
+            digests=not too_early,
+        )
+    if is_missed or wanted:
+        with logbook.writing() as writer:
+            missed.write_down(writer)
+            for channel, key in wanted:
+                outbox.post(writer, channel, key)
+
+
+def compose(reader: Reader, channel: Channel, channels: list[Channel], key: str) -> Message | None:
+    if key.startswith(reminders.DIGEST):
+        return reminders.digest(reader, channel, channels, key)
+    alarm = _alarm_keys(reader).get(key)
+    if alarm is None:
+        return None
+    hours = alarm.warning_reached(reader.now)
+    since = f"Empezó el {spanish.short_moment(reader.local(alarm.since))} (folio {alarm.folio})."
+    headline = (
+        f"la alarma del SRV lleva {hours} horas" if hours else "está sonando la alarma del SRV"
+    )
+    said = [f"Alarma: {alarm.text}"] if alarm.text else []
+    return reminders.from_the_station(reader, headline, *said, since, alarm.countdown(reader))
+
+
+def _wanted(reader: Reader, channels: list[Channel], *, digests: bool) -> list[tuple[Channel, str]]:
+    if not channels:
+        return []
+    alarms, pending = _alarm_keys(reader), agenda(reader) if digests else []
+    wanted = [(channel, key) for channel in channels for key in alarms]
+    today = reminders.key_for(reader.today)
+    wanted += [
+        (each, today) for each in channels if reminders.owed(reader, pending, each, channels)
+    ]
+    return [(channel, key) for channel, key in wanted if not outbox.has(reader, channel, key)]
+
+
+def _alarm_keys(reader: Reader) -> dict[str, Sounding]:
+    """The oldest alarm sets the time of the shut-off. Of its warnings, only the latest is sent."""
+    oldest = sounding(reader)[:1]
+    return {f"alarm:{each.folio}:{each.warning_reached(reader.now)}": each for each in oldest}

@@ -1,0 +1,176 @@
+import errno
+import os
+import sqlite3
+from contextlib import closing
+from datetime import timedelta
+
+import pytest
+from freezegun import freeze_time
+
+from bitacora.ledger.checkpoint import Checkpoint
+from bitacora.ledger.verification import Witness
+from bitacora.ledger.errors import Damaged
+from bitacora.logbook.access.staff import add_person
+from bitacora.logbook.backups import restoring, taking
+from bitacora.logbook.chain.copying import copy_installation
+from bitacora.logbook.errors import Refused
+from bitacora.logbook.opening import open_folder
+from bitacora.logbook.rebuilding import verify
+from bitacora.logbook.roles import THE_CONSOLE
+from bitacora.scheduler import tick
+from bitacora.web.app import create_app
+from bitacora.web.setup import setup_token
+from tests.books import PASSWORD, Book
+from tests.visitors import Visitor
+
+
+@pytest.fixture
+def clock():
+    with freeze_time("2027-01-30 15:00") as frozen:
+        yield frozen
+
+
+@pytest.fixture
+def usb(clock, book, enter, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("usb")
+    if book.installation.database.path:
+        enter("admin").save("/backups", folder=str(folder), days="2")
+        yield folder
+    else:
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setenv("BITACORA_BACKUP_FOLDER", str(folder))
+            yield folder
+
+
+@pytest.fixture
+def restore(tmp_path_factory):
+    def restored(path):
+        target = open_folder(tmp_path_factory.mktemp("new"), create=True)
+        with restoring.verified(path) as source:
+            copy_installation(source, target)
+        return Book(target.logbook())
+
+    return restored
+
+
+def test_a_dead_computer_costs_only_the_last_minutes(usb, book, clock, restore):
+    assert tick(book.installation) == []
+    for number in range(2):
+        note = book.record("note", notes="Nueva", files={"foto.bin": b"foto %d" % number})
+        with book.logbook.writing() as writer:
+            add_person(
+                writer,
+                THE_CONSOLE,
+                handle=f"nueva{number}",
+                full_name="Nora",
+                role="supervisor",
+                password=PASSWORD,
+            )
+        for _ in range(2):
+            clock.tick(180)
+            assert tick(book.installation) == []
+    assert sorted(each.suffix for each in usb.iterdir()) == [
+        ".novedades",
+        ".novedades",
+        ".respaldo",
+    ]
+    again = restore(usb)
+    assert again.find(note.folio).entry == note.entry
+    assert again.find(book.size + 1).kind.name == "restore"
+    again.sign(note, by="nueva1")
+    assert again.problems() == []
+
+    min(usb.glob("*.novedades")).unlink()
+    with pytest.raises(Refused, match="Falta el archivo de novedades anterior"):
+        restore(usb)
+
+
+@pytest.mark.sqlite
+def test_old_backups_go_but_the_first_of_each_month_stays(usb, book, clock):
+    (usb / "ajeno.respaldo").write_text("de otra persona")
+    for _ in range(6):
+        tick(book.installation)
+        clock.tick(timedelta(days=1))
+    assert sorted(each.stem[18:26] for each in usb.iterdir()) == [
+        "",
+        "20270130",
+        "20270201",
+        "20270203",
+        "20270204",
+    ]
+
+
+@pytest.mark.sqlite
+def test_a_full_or_absent_disk_is_told_and_spoils_no_backup(usb, book, clock, enter, monkeypatch):
+    tick(book.installation)
+    before = {each: each.read_bytes() for each in usb.iterdir()}
+    clock.tick(timedelta(days=3))
+
+    def full(descriptor):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "fsync", full)
+        assert "lleno" in tick(book.installation)[0]
+    assert {each: each.read_bytes() for each in usb.iterdir()} == before
+    home = enter("supervisora").read("/")
+    assert "Último respaldo verificado: hace 72 h" in home
+    assert "lleno" in home
+    usb.rename(usb.with_name("unplugged"))
+    clock.tick(180)
+    assert "¿Está conectado el disco?" in tick(book.installation)[0]
+
+
+def test_an_old_backup_forks_the_log_and_the_verdict_says_so(book, tmp_path, restore):
+    taking.back_up(book.installation, tmp_path / "old")
+    book.record("note", notes="Se perdió")
+    with book.logbook.reading() as reader:
+        left_the_station = Checkpoint.parse(str(reader.log.head.checkpoint))
+    (problem,) = verify(restore(tmp_path / "old").logbook, Witness(left_the_station)).problems
+    assert "restaur" in problem.message
+
+
+def test_an_altered_or_cut_backup_is_not_restored(book, tmp_path, restore):
+    note = book.record("note", notes="aaa")
+    path = tmp_path / "b"
+    taking.back_up(book.installation, path)
+    assert path.stat().st_mode & 0o077 == 0
+    sound = path.read_bytes()
+    path.write_bytes(sound.replace(b'"notes":"aaa"', b'"notes":"bbb"'))
+    with pytest.raises(Damaged, match=f"Folio {note.folio}"):
+        restore(path)
+    path.write_bytes(sound[: len(sound) // 2])
+    with pytest.raises(Damaged, match="dañado o incompleto"):
+        restore(path)
+    path.write_bytes(sound)
+    with closing(sqlite3.connect(path)) as connection, connection:
+        connection.execute("UPDATE backup_label SET value = '2' WHERE key = 'format'")
+    with pytest.raises(Refused, match="versión más nueva"):
+        restore(path)
+
+
+@pytest.mark.sqlite
+def test_the_commands(cli, tmp_path):
+    cli.open_the_case()
+    cli("backup", tmp_path / "b")
+    assert "ya hay una bitácora" in cli.refusal("restore", tmp_path / "b")
+    new = ("--data", tmp_path / "new")
+    assert "no es un respaldo" in cli.refusal(*new, "restore", __file__)
+    assert not (tmp_path / "new").exists()
+    cli(*new, "restore", tmp_path / "b")
+    assert cli.json(*new, "entries")[:-1] == cli.json("entries")
+    assert cli.json(*new, "verify", "--deep")["ok"]
+
+
+def test_a_new_installations_first_page_restores(book, tmp_path):
+    taking.back_up(book.installation, tmp_path / "b.respaldo")
+    new = open_folder(tmp_path / "new", create=True)
+    person, token = Visitor(create_app(new)), setup_token(new)
+    assert "/setup/restore" in person.get(f"/setup?token={token}").text
+    person.get("/setup/restore?token=otro", 403)
+    assert "no existe" in person.refusal(
+        f"/setup/restore?token={token}", place=str(tmp_path / "nada")
+    )
+    with (tmp_path / "b.respaldo").open("rb") as file:
+        person.save(f"/setup/restore?token={token}", files=(file, "b.respaldo"))
+    assert "Restauración de un respaldo" in person.log_in("admin").read("/")

@@ -1,0 +1,362 @@
+import json
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from datetime import date, datetime, time, timedelta
+from http.server import BaseHTTPRequestHandler, HTTPServer
+from zoneinfo import ZoneInfo
+
+import apprise
+import pytest
+from freezegun import freeze_time
+from icalendar import Calendar
+
+from bitacora.ledger.checkpoint import Checkpoint
+from bitacora.logbook.roles import THE_CONSOLE
+from bitacora.scheduler import channels, outgoing, tick
+from tests.books import Book, behind_its_back
+from tests.visitors import Visitor
+
+MEXICO = ZoneInfo("America/Mexico_City")
+ALL = {"type": "preventive", "components": list("abcdefghi"), "result": "ok"}
+BOTH = {"what": ["alarms", "pressure"]}
+TEST = {"type": "periodic", "laboratory": "Lab", "efficiency": "92", "result": "passed"}
+
+
+def at(day, hour=8, zone=MEXICO):
+    return datetime.combine(date.fromisoformat(str(day)), time(hour), zone)
+
+
+@pytest.fixture
+def clock(mail):
+    with freeze_time(at("2026-12-31"), real_asyncio=True) as frozen:
+        yield frozen
+
+
+@pytest.fixture
+def enter(app):
+    """These tests open their own book, at their own date."""
+    return lambda handle: Visitor(app).log_in(handle)
+
+
+def open_up_to_date(installation, **details):
+    """Maintenance is due on 31 March; backups and the test are out of the way until then."""
+    book = Book.open(installation, srv_started="2026-12-31", **details)
+    book.record("maintenance", **ALL)
+    book.record("monitor_backup", **BOTH)
+    book.record("test_report", **TEST)
+    return book
+
+
+def text(message):
+    return message.get_body(("plain",)).get_content().replace("\r\n", "\n")
+
+
+def missed(book):
+    with book.logbook.reading() as reader:
+        return [(each.data["key"], each.data["due"]) for each in reader.of_kind("overdue")]
+
+
+def days(first, last):
+    first, last = date.fromisoformat(first), date.fromisoformat(last)
+    return [first + timedelta(days=n) for n in range((last - first).days + 1)]
+
+
+@pytest.mark.sqlite
+@pytest.mark.parametrize("zone", ["America/Mexico_City", "America/Tijuana"])
+def test_three_years(installation, mail, clock, zone, monkeypatch):
+    monkeypatch.setattr("bitacora.scheduler.jobs.OF_EACH_STATION", [])
+    here = ZoneInfo(zone)
+    book = open_up_to_date(installation, timezone=zone)
+    mail.serve(book, "supervisora")
+    # The day on which a quarter's work is typed: the day on which it was done, and its next due.
+    quarters = {
+        "2027-03-12": ("2027-03-10", "2027-06-10"),
+        "2027-05-31": ("2027-05-31", "2027-08-31"),
+        "2027-08-31": ("2027-08-31", "2027-11-30"),
+        "2027-11-30": ("2027-11-30", "2028-02-29"),
+        "2028-03-03": ("2028-03-03", "2028-06-03"),
+        "2028-06-01": ("2028-06-01", "2028-09-01"),
+        "2028-08-30": ("2028-08-30", "2028-11-30"),
+        "2028-11-30": ("2028-11-30", "2029-02-28"),
+        "2029-02-28": ("2029-02-28", "2029-05-28"),
+        "2029-05-28": ("2029-05-28", "2029-08-28"),
+        "2029-08-28": ("2029-08-28", "2029-11-28"),
+        "2029-11-28": ("2029-11-28", "2030-02-28"),
+    }
+    tests = {"2027-12-20": "2028-12-20", "2028-12-20": "2029-12-20", "2029-12-19": "2030-12-19"}
+    quarter_due, test_due = date(2027, 3, 31), date(2027, 12, 31)
+    for day in days("2027-01-01", "2029-12-31"):
+        # Late in the evening, when it is already tomorrow in UTC.
+        clock.move_to(at(day, 22, here))
+        assert tick(installation) == []
+        left, test_left = (quarter_due - day).days, (test_due - day).days
+        expected = (
+            left in (30, 15, 7, 1) or left <= 0 or test_left in (120, 90, 60, 30, 15, 7, 1, 0)
+        )
+        assert len(mail.take()) == expected, day
+        if str(day) in quarters:
+            done, due = quarters[str(day)]
+            book.record("maintenance", at=f"{done}T21:30", **ALL)
+            book.record("monitor_backup", at=f"{done}T21:30", **BOTH)
+            assert book.due()["maintenance.i"] == due
+            quarter_due = date.fromisoformat(due)
+        if str(day) in tests:
+            book.record("test_report", **TEST)
+            test_due = date.fromisoformat(tests[str(day)])
+    assert len(missed(book)) == 11
+    assert {due for _, due in missed(book)} == {"2028-02-29"}
+    assert book.problems() == []
+
+
+def test_it_reaches_the_assignee_then_the_supervisor_then_the_admin(installation, mail, clock):
+    book = open_up_to_date(installation)
+    book.record("work_order", what="Cambiar el empaque", assignee="tecnico", due="2027-02-10")
+    mail.serve(book, "tecnico", "supervisora", "admin")
+    heard = {}
+    for day in days("2027-01-10", "2027-02-11"):
+        clock.move_to(at(day))
+        tick(installation)
+        if taken := mail.take():
+            heard[str(day)] = "".join(sorted(each.recipients[0][0] for each in taken))
+    assert heard == {
+        "2027-01-11": "t",
+        "2027-01-26": "t",
+        "2027-02-03": "st",
+        "2027-02-09": "st",
+        "2027-02-10": "ast",
+        "2027-02-11": "ast",
+    }
+
+
+def test_the_work_of_somebody_who_left_passes_to_a_supervisor(installation, mail, clock):
+    book = open_up_to_date(installation)
+    book.record("work_order", what="Cambiar el empaque", assignee="tecnico", due="2027-01-20")
+    mail.serve(book, "tecnico", "supervisora")
+    with book.logbook.writing() as writer:
+        writer.append("person", THE_CONSOLE, {"handle": "tecnico", "name": "Tania", "role": None})
+    tick(installation)
+    (message,) = mail.take()
+    assert message.recipients == ["supervisora@example.com"]
+    assert "Cambiar el empaque · Susana Supervisora" in text(message)
+
+
+def test_six_schedulers_send_one_catch_up_that_carries_the_checkpoint(installation, mail, clock):
+    book = open_up_to_date(installation, name="Las <b>Flores</b> & Cía")
+    mail.serve(book, "supervisora")
+    clock.move_to(at("2027-04-20"))
+    with ThreadPoolExecutor(6) as pool:
+        assert list(pool.map(tick, [installation] * 6)) == [[]] * 6
+    (message,) = mail.take()
+    assert message["Subject"] == "Las <b>Flores</b> & Cía: 11 plazos vencidos"
+    assert Checkpoint.read(text(message).encode()).size == book.size
+    assert len(missed(book)) == len(set(missed(book))) == 11
+
+
+def test_a_correction_moves_the_reminders(installation, mail, clock):
+    book = open_up_to_date(installation)
+    mail.serve(book, "supervisora")
+    clock.move_to(at("2027-03-20"))
+    book.record("monitor_backup", **BOTH)
+    work = book.record("maintenance", **ALL)
+    tick(installation)
+    assert mail.take() == []
+    book.correct(work, occurred_at="2027-01-05T10:00")
+    tick(installation)
+    assert "faltan 16 días (5 de abril de 2027)" in text(*mail.take())
+
+
+def test_a_dead_mail_server_loses_nothing_and_done_work_is_not_sent(
+    installation, mail, clock, enter
+):
+    book = open_up_to_date(installation)
+    mail.serve(book, "supervisora")
+    clock.move_to(at("2027-03-25"))
+    mail.stop()
+    assert "rechazó la conexión" in tick(installation)[0]
+    assert tick(installation) == []  # It waits before it tries again.
+    assert "Un aviso no ha salido (Correo)" in enter("supervisora").read("/")
+    book.record("maintenance", **ALL)
+    mail.start()
+    clock.tick(61)
+    assert tick(installation) == []
+    said = text(*mail.take())
+    assert "Respaldo" in said
+    assert "Mantenimiento" not in said
+    assert "no ha salido" not in enter("supervisora").read("/")
+
+
+def test_dates_from_before_the_book_are_not_written_as_missed(installation, clock):
+    book = Book.open(installation, srv_started="2020-01-01")
+    tick(installation)
+    assert missed(book) == []
+
+
+def test_a_digest_waits_for_the_morning_where_ticks_are_frequent(installation, mail, clock):
+    mail.serve(open_up_to_date(installation), "supervisora")
+    sent = []
+    for hour in range(14):
+        clock.move_to(at("2027-02-28", 20) + timedelta(hours=hour))
+        tick(installation)
+        sent += [(20 + hour) % 24] * len(mail.take())
+    assert sent == [7]
+
+
+def test_an_alarm_warns_by_real_hours_across_a_change_of_clocks(installation, mail, clock, enter):
+    book = open_up_to_date(installation, timezone="America/Tijuana")
+    mail.serve(book, "operador")
+    start = at("2027-03-13", 12, ZoneInfo("America/Tijuana")).astimezone(ZoneInfo("UTC"))
+    clock.move_to(start)
+    book.record("maintenance", **ALL)
+    book.record("monitor_backup", **BOTH)
+    enter("operador").save("/new/alarm")
+    warned = {}
+    for hours in (0, 1, 23, 24, 25, 48, 65, 66, 71):
+        clock.move_to(start + timedelta(hours=hours))
+        tick(installation)
+        if taken := mail.take():
+            warned[hours] = text(*taken)
+    assert list(warned) == [0, 24, 48, 66]
+    assert "16 mar 2027, 13:00" in warned[66]
+    operator = enter("operador")
+    assert "el suministro se suspende en 1 h" in operator.read("/work")
+    operator.save("/new/alarm-stopped")
+    clock.move_to(start + timedelta(hours=73))
+    tick(installation)
+    assert mail.take() == []
+
+
+def test_the_daily_verification_raises_the_alarm(installation, mail, clock, enter):
+    book = open_up_to_date(installation)
+    note = book.record("note", notes="aaa")
+    book.record("note", notes="después")
+    mail.serve(book, "admin")
+    behind_its_back(
+        book,
+        "UPDATE entries SET body = ? WHERE folio = ?",
+        note.entry.body.replace(b"aaa", b"bbb"),
+        note.folio,
+    )
+    assert f"Folio {note.folio}" in tick(installation)[0]
+    assert "no pasó la verificación" in mail.take()[0]["Subject"]
+    assert "no pasó la verificación diaria" in enter("operador").read("/work")
+
+
+def test_an_admin_sets_mail_up_and_tries_it(book, mail, enter):
+    admin = enter("admin")
+    assert "Nadie recibe los avisos" in admin.read("/")
+    assert "Primero configura" in admin.refusal(
+        "/reminders/new", way="mail", address="a@example.com"
+    )
+    admin.save(
+        "/reminders/mail",
+        host="127.0.0.1",
+        port=str(mail.port),
+        security="insecure",
+        **{"from": "b@example.com"},
+    )
+    assert "dirección de correo" in admin.refusal(
+        "/reminders/new", way="mail", address="a@example.com,b@example.com"
+    )
+    admin.save("/reminders/new", way="mail", address="a+srv@example.com")
+    button = (
+        "/reminders/" + admin.get("/reminders").text.split("/test")[0].rpartition("/")[2] + "/test"
+    )
+    assert "Se envió la prueba" in admin.press("/reminders", button)
+    assert mail.take()[0].recipients == ["a+srv@example.com"]
+    mail.stop()
+    assert "rechazó la conexión" in admin.press("/reminders", button)
+
+
+def test_ntfy_over_a_real_socket(installation, clock):
+    received = []
+
+    class Ntfy(BaseHTTPRequestHandler):
+        def do_POST(self):
+            received.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
+            self.send_response(200)
+            self.end_headers()
+
+    book = open_up_to_date(installation)
+    with HTTPServer(("127.0.0.1", 0), Ntfy) as server:
+        threading.Thread(target=server.handle_request, daemon=True).start()
+        with book.logbook.writing() as writer:
+            settings = channels.Settings(writer.transaction, installation.secret, writer.number)
+            channels.add_channel(
+                writer,
+                settings,
+                None,
+                {"way": "ntfy", "topic_url": f"http://127.0.0.1:{server.server_port}/srv"},
+            )
+        book.record("alarm_heard", event="start")
+        assert tick(installation) == []
+    assert received[0]["topic"] == "srv"
+    assert "está sonando la alarma" in received[0]["title"]
+
+
+@pytest.mark.parametrize(
+    ("data", "target"),
+    [
+        ({"way": "telegram", "bot_token": "123456789:ABC-def_1", "chat": "-1001"}, "-1001"),
+        (
+            {
+                "way": "whatsapp",
+                "access_token": "EAAB1",
+                "sender": "1065",
+                "phone": "+52 55 1234 5678",
+            },
+            "525512345678",
+        ),
+        (
+            {
+                "way": "whatsapp",
+                "access_token": "EAAB1",
+                "sender": "1065",
+                "phone": "525512345678",
+                "template": "aviso",
+            },
+            "525512345678",
+        ),
+    ],
+)
+def test_apprise_understands_the_addresses_of_services_that_a_test_cannot_reach(data, target):
+    service = apprise.Apprise.instantiate(
+        channels.apprise_url(channels.Channel("x", None, data), {})
+    )
+    assert target in str(service.targets)
+
+
+def test_a_mail_password_may_hold_any_sign():
+    server = {
+        "host": "smtp.example.com",
+        "port": 587,
+        "security": "starttls",
+        "from": "a@example.com",
+        "user": "a@example.com",
+        "password": "p@ss/w%41:rd#?&+ ñ",
+    }
+    url = channels.apprise_url(
+        channels.Channel("x", None, {"way": "mail", "address": "b@example.com"}), server
+    )
+    service = apprise.Apprise.instantiate(url)
+    assert (service.user, service.password) == (server["user"], server["password"])
+
+
+def test_link_local_addresses_are_not_for_connecting_to():
+    assert [
+        outgoing.is_allowed(each)
+        for each in ("192.168.1.9", "169.254.7.7", "::ffff:169.254.7.7", "fe80::7")
+    ] == [True, False, False, False]
+
+
+def test_the_calendar_is_private_and_has_explicit_dates(installation, clock, enter, app):
+    open_up_to_date(installation)
+    person = enter("tecnico")
+    address = (
+        "/calendar/"
+        + person.press("/reminders", "/reminders/calendar").split("/calendar/")[1].split()[0]
+    )
+    events = Calendar.from_ical(app.test_client().get(address).data).walk("VEVENT")
+    assert {date(2027, 3, 31), date(2027, 12, 31)} <= {each["dtstart"].dt for each in events}
+    assert not any("rrule" in each for each in events)
+    person.press("/reminders", "/reminders/calendar")
+    assert app.test_client().get(address).status_code == 404

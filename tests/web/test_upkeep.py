@@ -1,0 +1,195 @@
+import re
+from io import BytesIO
+
+import pytest
+from freezegun import freeze_time
+from pypdf import PdfReader
+
+from bitacora.logbook import tasks
+from bitacora.logbook.books.nom004.equipment import items
+from bitacora.logbook.errors import Refused
+from tests.visitors import hidden_fields
+
+ALL = {"type": "preventive", "components": list("abcdefghi"), "result": "ok"}
+
+
+@pytest.fixture(autouse=True)
+def clock():
+    with freeze_time("2027-03-10 18:00") as frozen:
+        yield frozen
+
+
+def orders(book):
+    with book.logbook.reading() as reader:
+        return tasks.open_orders(reader)
+
+
+def to_sign(person):
+    page = person.get("/round/sign")
+    return hidden_fields(page) | {"seen": re.search(r'name="seen" value="(.*?)"', page.text)[1]}
+
+
+def test_a_round_is_paused_handed_over_and_counts_only_whole_components(book, enter):
+    before, first, second = book.due(), enter("tecnico"), enter("supervisora")
+    first.save(
+        "/round/i",
+        then="rest",
+        files=(BytesIO(b"foto"), "pistola.bin"),
+        **{"i-2.result": "failed", "i-2.failed": "hose", "i-2.reading": "88.5"},
+    )
+    first.save("/round/a", then="pause", **{"a-1.result": "ok", "a-2.note": "Falta la llave"})
+    assert book.due() == before
+    assert "Falta la llave" in second.get("/round/a").text
+    second.save("/round/f", then="rest")
+    form = to_sign(second)
+    assert "volvió a operar" in second.refusal(
+        "/round/sign", form, disables_srv="y", assignee="tecnico", due="2027-03-15"
+    )
+    assert orders(book) == []
+    for _ in range(2):
+        second.save("/round/sign", form, assignee="tecnico", due="2027-03-15")
+    signed = book.find(book.size)
+    assert signed.data["components"] == ["f", "i"]
+    assert signed.data["competence"] == "none"
+    assert [file.name for file in signed.entry.files] == ["pistola.bin"]
+    assert (book.due()["maintenance.i"], book.due()["maintenance.a"]) == (
+        "2027-06-10",
+        before["maintenance.a"],
+    )
+    (order,) = orders(book)
+    assert (order.assignee, str(order.due)) == ("tecnico", "2027-03-15")
+    assert "Tasa A/L (%): 88.5 · revisó Tania Técnica" in first.read("/equipment/i-2")
+
+    closing = f"/work/{order.record.folio}/done"
+    assert "Falta tu firma" in first.refusal(closing, notes="Manguera nueva", strokes="")
+    first.save(closing, notes="Manguera nueva")
+    assert "ya la cerró" in second.refusal(closing, notes="Otra vez")
+    assert orders(book) == []
+    assert book.problems() == []
+
+
+def test_nobody_signs_a_round_that_changed_behind_them(book, enter):
+    first, second = enter("tecnico"), enter("supervisora")
+    first.save("/round/f", then="rest")
+    form = to_sign(first)
+    second.save("/round/h", then="rest")
+    assert "Alguien cambió la ronda" in first.refusal("/round/sign", form)
+
+
+def test_a_service_report_covers_what_was_not_marked(book, enter):
+    person = enter("tecnico")
+    assert "Adjunta el reporte" in person.refusal("/round/report", types=["a"])
+    person.save("/round/report", types=["a", "b"], files=(BytesIO(b"%PDF"), "servicio.pdf"))
+    book.record(
+        "certificate",
+        contractor="Técnica del Golfo, S.A.",
+        subject="SRV",
+        issued="2027-01-01",
+        expires="2027-03-10",
+    )
+    person.save("/round/sign", to_sign(person), company="TECNICA DEL GOLFO SA")
+    data = book.find(book.size).data
+    assert (data["components"], data["competence"]) == (["a", "b"], "certified")
+
+
+def test_the_form_warns_where_no_certificate_is_in_force(book, enter, clock):
+    book.record(
+        "certificate", person="tecnico", subject="SRV", issued="2027-01-01", expires="2027-03-10"
+    )
+    assert "No tienes una constancia" not in enter("tecnico").read("/new/maintenance")
+    clock.tick(86400)
+    assert "No tienes una constancia" in enter("tecnico").read("/new/maintenance")
+    assert "Vencida" in enter("tecnico").read("/competence")
+
+
+def test_failed_maintenance_is_an_order_until_it_is_corrected(book):
+    failed = book.record("maintenance", by="tecnico", **ALL | {"result": "failed"})
+    assert [(each.record.folio, each.assignee) for each in orders(book)] == [
+        (failed.folio, "tecnico")
+    ]
+    assert f"order.{failed.folio}" not in book.due()
+    book.record("assignment", order=failed.folio, assignee="operador", due="2027-04-01")
+    assert book.due()[f"order.{failed.folio}"] == "2027-04-01"
+    book.correct(failed, result="ok")
+    assert orders(book) == []
+
+
+def test_another_model_asks_whether_it_is_a_modification(book, enter):
+    person = enter("tecnico")
+    person.save("/equipment/i-1/describe", make="Uno", model="A")
+    person.save("/equipment/i-1/replace", make="uno", model="A", serial="2")
+    assert "indica si es una modificación" in person.refusal(
+        "/equipment/i-1/replace", make="Dos", model="A"
+    )
+    person.save("/equipment/i-1/replace", make="Dos", model="A", modification="yes")
+    assert book.due()["test.initial"] == "2027-06-08"
+
+
+def test_installing_and_retiring_change_what_a_round_needs(book, enter):
+    person = enter("tecnico")
+    assert person.save("/equipment/new", type="f", modification="no") == "/equipment/f-2"
+    partial = book.record("round", checks=[{"item": "f-1", "result": "ok"}], components=["f"])
+    assert "components" not in partial.data
+    person.save("/equipment/f-2/retire")
+    assert book.record("round", checks=[{"item": "f-1", "result": "ok"}]).data["components"] == [
+        "f"
+    ]
+    with book.logbook.reading() as reader:
+        assert (
+            sum(item.type == "i" for item in items(reader).values())
+            == reader.station.data["nozzles"]
+        )
+    assert "Retirado" in person.read("/equipment")
+
+
+@pytest.mark.parametrize(
+    ("every", "unit"), [(4, "months"), (90, "days"), (13, "weeks"), (1, "years")]
+)
+def test_an_interval_is_never_longer_than_the_norms(book, every, unit):
+    with pytest.raises(Refused, match="puede acortarse, no alargarse"):
+        book.record("interval", duties=["maintenance.i"], every=every, unit=unit)
+
+
+def test_the_programme_has_shorter_intervals_and_own_tasks(book, enter):
+    person = enter("supervisora")
+    book.record("maintenance", **ALL)
+    person.save("/programme/intervals", duties=["maintenance.i"], every="1", unit="months")
+    task = person.save(
+        "/work/tasks/new",
+        name="Extintores #1 *rojos*",
+        every="2",
+        unit="years",
+        first_due="2027-04-01",
+    )
+    key = "task." + task.rpartition("/")[2]
+    assert [book.due()[each] for each in ("maintenance.i", "maintenance.h", key)] == [
+        "2027-04-10",
+        "2027-06-10",
+        "2027-04-01",
+    ]
+    enter("operador").save(f"{task}/done")
+    assert book.due()[key] == "2029-03-10"
+    assert "Cada mes Hecho: ✓ 10" + " Programado: 10" * 9 in person.read("/programme")
+    assert (
+        "Extintores #1 *rojos*"
+        in PdfReader(BytesIO(person.get("/programme.pdf").data)).pages[0].extract_text()
+    )
+    person.save(f"{task}/drop", notes="Ya no aplica")
+    assert key not in book.due()
+
+
+def test_anybody_reports_a_fault_and_a_missed_date_shows_on_every_page(book, enter, clock):
+    book.record("maintenance", **ALL)
+    operator = enter("operador")
+    assert "Susana Supervisora Responsable" in operator.read(
+        operator.save("/work/new", what="Gotea", item="i-1")
+    )
+    clock.move_to("2027-06-11 18:00")
+    assert "Mantenimiento trimestral" in enter("operador").read("/menu")
+
+
+def test_the_round_prints(book, enter):
+    pages = PdfReader(BytesIO(enter("tecnico").get("/round/sheet.pdf").data)).pages
+    assert "Al silenciarla, la luz sigue encendida" in "".join(
+        page.extract_text() for page in pages
+    )
