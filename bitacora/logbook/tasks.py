@@ -51,6 +51,12 @@ class Order:
     agreed: bool
 
 
+def _title_of(record: Record) -> str:
+    if record.kind.name == "test_report":
+        return "Corregir el SRV y repetir la prueba de laboratorio (10.3)"
+    return str(record.data.get("what") or f"Corregir lo que falló: {record.title.lower()}")
+
+
 def order_of(reader: Reader, record: Record) -> Order:
     # Whoever reports a fault is not thereby the one to mend it.
     terms = ({} if record.kind is WORK_ORDER else {"assignee": record.author}) | record.data
@@ -59,9 +65,7 @@ def order_of(reader: Reader, record: Record) -> Order:
     suggested = reader.local(record.occurred_at).date() + USUAL_TIME_TO_MEND
     return Order(
         record=record,
-        title=record.data["what"]
-        if record.kind is WORK_ORDER
-        else f"Corregir lo que falló: {record.title.lower()}",
+        title=_title_of(record),
         assignee=responsible(reader, terms.get("assignee")),
         due=date.fromisoformat(terms["due"]) if "due" in terms else suggested,
         agreed="due" in terms,

@@ -8,8 +8,8 @@ import pytest
 from freezegun import freeze_time
 
 from bitacora.ledger.checkpoint import Checkpoint
-from bitacora.ledger.verification import Witness
 from bitacora.ledger.errors import Damaged
+from bitacora.ledger.verification import Witness
 from bitacora.logbook.access.staff import add_person
 from bitacora.logbook.backups import restoring, taking
 from bitacora.logbook.chain.copying import copy_installation

@@ -7,8 +7,8 @@ from contextlib import closing, contextmanager
 from hashlib import file_digest, sha256
 from io import BufferedIOBase
 from pathlib import Path
-from typing import cast
 from tempfile import TemporaryDirectory
+from typing import cast
 
 from bitacora.disk import complete_or_absent, pieces_of
 from bitacora.ledger.errors import Damaged

@@ -71,8 +71,9 @@ def _start_of(reader: Reader, proposal: Proposal) -> Record:
         raise Refused(f"El folio {start.folio} es «{CAUSES[start.data['cause']]}».", field="cause")
     if "ended_at" in start.data:
         raise Refused(f"El folio {start.folio} ya tiene su hora de término.", field="closes")
+    # Two tablets that were offline may each have ended it, and either end can be corrected.
     for end in reader.linked(start.folio, CLOSES):
-        if replaced is None or end.folio != replaced.folio:
+        if replaced is None or replaced.data.get("closes") != start.id:
             raise Refused(
                 f"{reader.name_of(end.author)} ya registró el término, en el folio {end.folio}.",
                 field="closes",
