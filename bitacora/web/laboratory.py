@@ -15,9 +15,10 @@ from bitacora.logbook.books.nom004.laboratory import TEST_REPORT
 from bitacora.logbook.books.nom004.testing import progress as steps
 from bitacora.logbook.books.nom004.testing.review import of_this_station, review, reviews
 from bitacora.logbook.errors import Refused
-from bitacora.logbook.kinds import OCCURRED_AT
+from bitacora.logbook.kinds import CLOSES, OCCURRED_AT
 from bitacora.logbook.records import Record
 from bitacora.logbook.roles import EVERYONE, SUPERVISORS
+from bitacora.logbook.tasks import WORK
 from bitacora.norms.nom004.calculation import CAVEAT
 from bitacora.web import navigation, notices
 from bitacora.web.access import allow
@@ -99,6 +100,7 @@ def report(folio: int) -> str:
         "laboratory/report.html",
         review=review(visit.reader, found),
         filing=steps.filing_of(visit.reader, found),
+        retest=list(_retest(found)),
         caveat=CAVEAT,
     )
 
@@ -146,6 +148,17 @@ def filing(folio: int) -> Response:
     form = Form(steps.TEST_FILING.fields, fixed={"report": report_or_404(folio).id})
     lead = "El acuse de la Agencia cierra el seguimiento de esta prueba."
     return entry_page(form, steps.TEST_FILING, back=_to_the_index(), lead=lead, files="Acuse")
+
+
+def _retest(report: Record) -> Iterator[Notice]:
+    if report.folio in visit.reader.waiting(CLOSES, WORK):
+        yield Notice(
+            title="Hay que corregir el SRV y repetir la prueba",
+            text="Quedó abierta una orden de trabajo. Se cierra con un informe aprobatorio.",
+            icon="wrench",
+            url=url_for("work.one", folio=report.folio),
+            tone="danger",
+        )
 
 
 def _to_the_index() -> tuple[str, str]:

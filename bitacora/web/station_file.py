@@ -3,26 +3,29 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from flask import Blueprint, Response, render_template, request, url_for
+from flask import Blueprint, Response, abort, render_template, request, url_for
 
+from bitacora.audit.pdf.laboratory import equipment_pdf
 from bitacora.ledger.entry import Data
 from bitacora.logbook import spanish
 from bitacora.logbook.books.nom004.station import scope_of
 from bitacora.logbook.books.nom004.testing.documents import DOCUMENT, documents
+from bitacora.logbook.books.nom004.testing.equipment_table import equipment_table
 from bitacora.logbook.books.nom004.testing.station_file import (
     INSTALLATION,
     PROJECT_VERSION,
     station_file,
 )
 from bitacora.logbook.errors import Refused
+from bitacora.logbook.fields import Flag
 from bitacora.logbook.roles import EVERYONE, SUPERVISORS
 from bitacora.norms.nom004.installation import EVIDENCE, PROJECT_PARTS
 from bitacora.web import navigation, notices
 from bitacora.web.access import allow
 from bitacora.web.forms import Form
-from bitacora.web.laboratory_forms import entry_page, only_with_an_srv
+from bitacora.web.laboratory_forms import download, entry_page, only_with_an_srv
 from bitacora.web.notices import Notice
-from bitacora.web.recording import suggested_values
+from bitacora.web.recording import record_or_404, suggested_values
 from bitacora.web.visit import visit
 
 pages = Blueprint("station_file", __name__)
@@ -39,6 +42,8 @@ navigation.offer(
         order=40,
     ),
 )
+
+_FROM_THE_REGISTER = Flag("from_register", "Hacer la parte 8 con el registro de equipos de hoy")
 
 
 @pages.get("/file")
@@ -62,12 +67,15 @@ def project() -> Response:
         replace(field, required=False) if field.key == "parts" else field
         for field in PROJECT_VERSION.fields
     )
-    form = Form((*first, notes))
+    form = Form((*first, _FROM_THE_REGISTER, notes))
 
     def data() -> Data:
         values = form.values()
         if values.get("parts"):
             _require_a_file()
+        if values.pop(_FROM_THE_REGISTER.key, False):
+            values["parts"] = [*values.get("parts", ()), "equipment"]
+            values["equipment"] = equipment_table(visit.reader)
         return values
 
     lead = "Las versiones anteriores se conservan."
@@ -100,6 +108,22 @@ def document() -> Response:
     """In place of the kind's plain form, which would ask for an autograph."""
     form = Form(DOCUMENT.fields, suggested_values(DOCUMENT.fields))
     return entry_page(form, DOCUMENT, back=_back(), files="Copia del documento")
+
+
+@pages.get("/file/equipment.pdf")
+@pages.get("/file/<int:folio>/equipment.pdf")
+@allow(EVERYONE)
+def equipment(folio: int | None = None) -> Response:
+    reader = visit.reader
+    if folio is None:
+        rows = equipment_table(reader)
+        lead = f"Según el registro de equipos, al {spanish.long_day(reader.today)}"
+    else:
+        version = record_or_404(folio)
+        if version.kind is not PROJECT_VERSION or version.void or "equipment" not in version.data:
+            abort(404)
+        rows, lead = version.data["equipment"], f"{version.title} · Folio {folio}"
+    return download(equipment_pdf(reader, rows, lead), "relacion-de-equipos.pdf")
 
 
 def _back() -> tuple[str, str]:

@@ -1,12 +1,14 @@
 """The worked periodic test, and ways to vary it."""
 
 import json
+import shutil
+import subprocess
 from io import BytesIO
 
 import openpyxl
 
 from bitacora.audit.field_sheet_template import field_sheet_template
-from tests.support import CASES
+from tests.support import CASES, unavailable
 
 FOLDER = CASES / "nom004"
 EXPECTED = json.loads((FOLDER / "periodic.expected.json").read_bytes())
@@ -35,3 +37,11 @@ def workbook(values, **cells):
             book[sheet.replace("_", " ")][address] = value
     book.save(saved := BytesIO())
     return saved.getvalue()
+
+
+def pdf_text(response):
+    if not shutil.which("pdftotext"):
+        unavailable("pdftotext is not installed")
+    command = ["pdftotext", "-layout", "-", "-"]
+    found = subprocess.run(command, input=response.data, capture_output=True, check=True)
+    return " ".join(found.stdout.decode().split())

@@ -1,8 +1,6 @@
 """A report as the supervisor records and reviews it."""
 
 import json
-import shutil
-import subprocess
 from datetime import date, timedelta
 from io import BytesIO
 
@@ -11,10 +9,10 @@ import pytest
 from bitacora.logbook.books.nom004.testing.progress import progress
 from bitacora.logbook.books.nom004.testing.review import review
 from bitacora.logbook.errors import Refused
+from bitacora.logbook.tasks import open_orders
 from bitacora.readers.field_sheets import FieldSheets
 from tests.books import Book
-from tests.laboratory.cases import REPORT, readings, workbook
-from tests.support import unavailable
+from tests.laboratory.cases import REPORT, pdf_text, readings, workbook
 
 TESTED = "2026-03-04T13:00"
 
@@ -41,14 +39,6 @@ def stage(book):
 
 def upload(content):
     return {"files": (BytesIO(content), "hojas.xlsx")}
-
-
-def pdf_text(response):
-    if not shutil.which("pdftotext"):
-        unavailable("pdftotext is not installed")
-    command = ["pdftotext", "-", "-"]
-    found = subprocess.run(command, input=response.data, capture_output=True, check=True)
-    return " ".join(found.stdout.decode().split())
 
 
 def test_a_report_takes_one_form_and_needs_the_day_of_its_test(book, enter):
@@ -168,6 +158,29 @@ def test_the_yearly_test_is_followed_until_its_receipt(book, enter, report):
     assert stage(book) == "received"
     visitor.save(f"/laboratory/{new.folio}/filing", filed_on=today, receipt="09/ABC")
     assert "cerrada con el acuse 09/ABC" in visitor.read("/laboratory")
+
+
+def test_a_failed_test_is_a_work_order_until_a_later_one_passes(book, enter):
+    def orders():
+        with book.logbook.reading() as reader:
+            return [order.record.folio for order in open_orders(reader)]
+
+    book.record("test_report", at=TESTED, **REPORT | {"result": "failed", "type": "prototype"})
+    failed = book.record("test_report", at=TESTED, **REPORT | {"result": "failed"})
+    book.record("test_report", at="2025-10-01T12:00", **REPORT)
+    assert orders() == [failed.folio]
+    visitor = enter("supervisora")
+    assert "repetir la prueba" in visitor.read(f"/laboratory/{failed.folio}")
+    passed = book.record("test_report", at="2026-03-20T12:00", **REPORT)
+    book.correct(passed, signer="Ing. Muñoz")
+    assert orders() == []
+    assert f"Folio {failed.folio}" in visitor.read(f"/entries/{passed.folio}")
+    assert "Prueba periódica: aprobada" in visitor.read(f"/work/{failed.folio}")
+    book.correct(passed, disputed=True)
+    assert orders() == [failed.folio]
+    book.correct(failed, result="passed")
+    assert orders() == []
+    assert not book.problems()
 
 
 def test_a_retest_booked_after_a_failure_awaits_its_own_report(book):

@@ -7,7 +7,7 @@ from bitacora.logbook.books.nom004.testing.station_file import station_file
 from bitacora.norms.nom004.installation import EVIDENCE, PROJECT_PARTS
 from bitacora.norms.nom004.places import PLACES, scope
 from tests.books import Book
-from tests.laboratory.cases import REPORT
+from tests.laboratory.cases import REPORT, pdf_text
 
 PROTOTYPE = REPORT | {"type": "prototype", "efficiency": "96"}
 
@@ -57,6 +57,21 @@ def test_a_version_keeps_the_parts_that_it_does_not_replace(book, enter):
     book.record("project_version", version="Rev. 1", dated="2025-07-01", parts=["station"])
     assert state(book)["project"] is True
     assert "estación Rev. 1 2. Descripción general del SRV Rev. 0" in visitor.read("/file")
+
+
+def test_a_version_keeps_the_table_of_equipment_that_the_register_gave_that_day(book, enter):
+    for number in (1, 2):
+        book.record("equipment", action="describe", item=f"i-{number}", make="Acme", model="P1")
+    visitor = enter("supervisora")
+    visitor.save("/file/project", version="Rev. 0", dated="2025-06-01", from_register="y")
+    version = book.find(book.size)
+    book.record("equipment", action="retire", item="i-1")
+    rows = version.data["equipment"]
+    (described,) = (row for row in rows if row.get("make_and_model") == "Acme P1")
+    alike = [row["quantity"] for row in rows if row["component"] == described["component"]]
+    assert (version.data["parts"], alike) == (["equipment"], [2, 14])
+    for url, count in ((f"/file/{version.folio}/equipment.pdf", 2), ("/file/equipment.pdf", 1)):
+        assert f"{count} {described['component']} Acme P1" in pdf_text(visitor.get(url))
 
 
 def test_a_modification_asks_for_a_new_version_and_starts_the_90_days(book, enter):

@@ -54,9 +54,10 @@ def efficiency_chart(reviews: Sequence[Review]) -> str:
         if own is not None:
             parts.append(f'<circle cx="{at}" cy="{y(own)}" {hollow}/>')
         if len(reviews) <= _MOST_LABELS:
-            above = max(y(pct) - 13, 11)
+            # On the side away from the limit's line.
+            height = max(y(pct) - 13, 11) if pct >= each.minimum_pct else y(pct) + 20
             style = f'text-anchor="middle" font-weight="600" fill="{colour}"'
-            parts.append(f'<text x="{at}" y="{above}" {style}>{pct:g}</text>')
+            parts.append(f'<text x="{at}" y="{height}" {style}>{pct:g}</text>')
     parts += [
         f'<circle cx="56" cy="240" r="4.5" fill="{_GREEN}"/>',
         '<text x="68" y="244">Laboratorio</text>',

@@ -8,6 +8,7 @@ from bitacora.demo.cast import Scribe
 from bitacora.demo.field_sheets import readings
 from bitacora.demo.step import Step
 from bitacora.ledger.entry import Blob, Data
+from bitacora.logbook.books.nom004.testing.equipment_table import equipment_table
 from bitacora.norms.nom004.installation import EVIDENCE, PROJECT_PARTS
 from bitacora.norms.nom004.paperwork import STATION_REPORT
 
@@ -50,7 +51,7 @@ def steps(start: datetime) -> list[Step]:
         return written(day, kind, with_its_report, file)
 
     def project(scribe: Scribe) -> Data:
-        parts = {"parts": list(PROJECT_PARTS)}
+        parts = {"parts": list(PROJECT_PARTS), "equipment": equipment_table(scribe)}
         return {
             "version": "Rev. 0",
             "dated": on(-60),

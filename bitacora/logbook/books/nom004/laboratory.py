@@ -8,11 +8,12 @@ from bitacora.ledger.entry import Data
 from bitacora.logbook.books.nom004.station import srv_started
 from bitacora.logbook.deadlines import Deadline
 from bitacora.logbook.errors import Refused
-from bitacora.logbook.fields import Choice, Day, Flag, Number, Text
-from bitacora.logbook.kinds import Kind, Proposal, Shortcut
+from bitacora.logbook.fields import MAX_ROWS, Choice, Day, Flag, Number, References, Text
+from bitacora.logbook.kinds import CLOSES, Kind, Proposal, Shortcut
 from bitacora.logbook.reader import Mark, Reader
 from bitacora.logbook.records import Record
 from bitacora.logbook.roles import SUPERVISORS, TECHNICIANS
+from bitacora.logbook.tasks import WORK
 from bitacora.logbook.times import day_end
 from bitacora.norms.nom004 import deadlines as norm
 from bitacora.norms.nom004.nine_tests import TEST_TYPES as TEST_TYPES
@@ -84,7 +85,28 @@ def _check_report(reader: Reader, proposal: Proposal) -> Data:
                     f"{minimum} %. Si así lo dice el informe, márcalo en aclaración (disputed).",
                     field=key,
                 )
-    return data
+    return _with_what_it_retests(reader, proposal)
+
+
+def _with_what_it_retests(reader: Reader, proposal: Proposal) -> Data:
+    """A pass closes the work orders that earlier failed tests opened."""
+    data = {key: value for key, value in proposal.data.items() if key != "retests"}
+    if data["result"] != "passed" or data.get("disputed") or not passed_topics(data["type"]):
+        return data
+    itself = proposal.replaces
+    pending = set(reader.waiting(CLOSES, WORK, limit=MAX_ROWS)) - {itself.folio if itself else 0}
+    failed = [
+        report.id
+        for report in reader.of_kind(TEST_REPORT.name)
+        if report.occurred_at <= proposal.occurred_at
+        and (report.folio in pending or (itself and report.id in itself.data.get("retests", ())))
+    ]
+    return data | {"retests": failed} if failed else data
+
+
+def _opens_a_retest(record: Record) -> str | None:
+    failed = record.data["result"] == "failed" and passed_topics(record.data["type"])
+    return WORK if failed else None
 
 
 def _report_marks(record: Record) -> Iterable[tuple[str, datetime]]:
@@ -113,6 +135,7 @@ TEST_REPORT = Kind(
         Day("issued_on", "Fecha de expedición"),
         Day("valid_until", "Vigente hasta", future=True),
         Flag("disputed", "En aclaración con el laboratorio"),
+        References("retests", "Repite la prueba no aprobada", relation=CLOSES),
     ),
     writers=SUPERVISORS,
     shortcuts=(
@@ -128,6 +151,7 @@ TEST_REPORT = Kind(
         f"Prueba {TEST_TYPES[data['type']].lower()}: {TEST_RESULTS[data['result']].lower()}"
     ),
     marks=_report_marks,
+    opens=_opens_a_retest,
 )
 
 MODIFICATION = Kind(
