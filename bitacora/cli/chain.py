@@ -1,7 +1,10 @@
 """`chain`: what is done for many stations at once."""
 
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+import os
+import signal
+import time
+from contextlib import closing, contextmanager, suppress
 from dataclasses import asdict
 from pathlib import Path
 
@@ -41,6 +44,24 @@ def upgrade(invocation: Invocation) -> None:
     """Crea las tablas o las pone al día con esta versión."""
     invocation.installation(create=True)
     say("La base de datos está al día.")
+
+
+@chain.command("scheduler")
+@click.pass_obj
+def run_scheduler(invocation: Invocation) -> None:
+    """Corre las tareas programadas, sin las páginas, hasta que se le detenga."""
+    from bitacora import scheduler
+
+    # That setting is for the web processes, which often share their environment with this one.
+    os.environ.pop("BITACORA_SCHEDULER", None)
+    running = scheduler.start(invocation.installation(create=True))
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    say("Las tareas programadas están en marcha. Para detenerlas, presiona Ctrl+C.")
+    with suppress(KeyboardInterrupt):
+        while True:
+            time.sleep(60)
+    if running:
+        running.shutdown()
 
 
 @chain.command("add-stations")

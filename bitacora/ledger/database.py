@@ -26,35 +26,13 @@ from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.exc import ArgumentError, DBAPIError
 from sqlalchemy.exc import TimeoutError as PoolExhausted
 
-from bitacora.ledger.errors import Damaged, LedgerError, Unavailable
+from bitacora.ledger.postgres import copy_rows, engine_for, explain_postgresql
+from bitacora.ledger.errors import BUSY, Damaged, LedgerError, Unavailable
 
 WRITE_WAIT_SECONDS = 120
 _MOST_DEFERRED_ROWS = 5000
-_BUSY = "La bitácora está ocupada con otro trabajo largo. No se guardó nada; intenta de nuevo."
+_WORTH_A_COPY = 5
 
-# A server that vanishes without closing its connections is noticed within half a minute.
-_POSTGRESQL_DEFAULTS = {
-    "application_name": "bitacora",
-    "client_encoding": "utf8",
-    "connect_timeout": "10",
-    "keepalives_idle": "15",
-    "keepalives_interval": "5",
-    "keepalives_count": "3",
-    "tcp_user_timeout": "30000",
-}
-# By SQLSTATE, or by what libpq says where a failed connection has none.
-_POSTGRESQL_FAILURES = {
-    "55P03": _BUSY,
-    "40P01": _BUSY,
-    "53100": "El disco de la base de datos está lleno. No se guardó nada.",
-    "25006": "La base de datos solo admite lectura. No se guardó nada.",
-    "42501": "Al usuario de la base de datos le faltan permisos. Si el programa se actualizó, "
-    "ejecuta «bitacora chain upgrade» con el usuario dueño de las tablas.",
-    "authentication failed": "PostgreSQL no acepta el usuario o la contraseña de "
-    "BITACORA_DATABASE_URL.",
-    "does not exist": "En PostgreSQL no existe la base o el usuario de BITACORA_DATABASE_URL.",
-    "invalid connection option": "BITACORA_DATABASE_URL lleva una opción que PostgreSQL no conoce.",
-}
 
 Parameters = Mapping[str, Any] | Sequence[Mapping[str, Any]] | None
 
@@ -96,7 +74,10 @@ class Transaction:
     def flush(self) -> None:
         deferred, self._deferred = self._deferred, {}
         for table, rows in deferred.items():
-            self.connection.execute(table.insert(), rows)
+            if len(rows) >= _WORTH_A_COPY and self.connection.dialect.name == "postgresql":
+                copy_rows(self.connection, table, rows)
+            else:
+                self.connection.execute(table.insert(), rows)
 
 
 class Database:
@@ -123,29 +104,7 @@ class Database:
 
     @classmethod
     def postgresql(cls, url: str) -> "Database":
-        try:
-            parsed = make_url(url)
-            if not parsed.drivername.startswith("postgres"):
-                raise ArgumentError
-            query = _POSTGRESQL_DEFAULTS | dict(parsed.query)
-            engine = create_engine(
-                parsed.set(drivername="postgresql+psycopg", query=query),
-                pool_size=10,
-                max_overflow=15,
-                pool_pre_ping=True,
-                pool_use_lifo=True,
-                hide_parameters=True,
-            )
-        except (ArgumentError, ValueError):
-            # The cause would quote the URL, with its password.
-            raise Unavailable(
-                "BITACORA_DATABASE_URL debe tener la forma "
-                "postgresql://usuario:contraseña@servidor:puerto/base."
-            ) from None
-        except ImportError as error:
-            raise Unavailable("Para usar PostgreSQL instala «bitacora[postgres]».") from error
-        event.listen(engine, "connect", _configure_postgresql)
-        return cls(engine, None)
+        return cls(engine_for(url, wait_seconds=WRITE_WAIT_SECONDS), None)
 
     @contextmanager
     def reading(self) -> Iterator[Transaction]:
@@ -184,12 +143,12 @@ class Database:
         with ExitStack() as held:
             if self._process_lock:
                 if not self._thread_lock.acquire(timeout=WRITE_WAIT_SECONDS):
-                    raise Unavailable(_BUSY)
+                    raise Unavailable(BUSY)
                 held.callback(self._thread_lock.release)
                 try:
                     self._process_lock.acquire(timeout=WRITE_WAIT_SECONDS, poll_interval=0.005)
                 except Timeout as error:
-                    raise Unavailable(_BUSY) from error
+                    raise Unavailable(BUSY) from error
                 held.callback(self._process_lock.release)
             yield
 
@@ -199,25 +158,12 @@ def _configure_sqlite(connection: sqlite3.Connection, _record: object) -> None:
         connection.execute(f"PRAGMA {setting}")
 
 
-def _configure_postgresql(connection: Any, _record: object) -> None:
-    # Whatever the server's defaults, an acknowledged entry is on its disk, and a process that
-    # vanishes with a station's turn loses it.
-    connection.execute(
-        "SELECT set_config('synchronous_commit', 'on', false) "
-        "WHERE current_setting('synchronous_commit') = 'off'; "
-        "SET default_transaction_isolation = 'read committed'; SET jit = off; "
-        "SET tcp_keepalives_idle = 15; SET tcp_keepalives_interval = 5; "
-        f"SET tcp_keepalives_count = 3; SET lock_timeout = '{WRITE_WAIT_SECONDS}s'"
-    )
-    connection.commit()
-
-
 @contextmanager
 def _plain_errors() -> Iterator[None]:
     try:
         yield
     except PoolExhausted as error:
-        raise Unavailable(_BUSY) from error
+        raise Unavailable(BUSY) from error
     except DBAPIError as error:
         plain = explain(error)
         if plain is None:
@@ -240,18 +186,5 @@ def explain(error: DBAPIError) -> LedgerError | None:
             "permisos de la carpeta de datos."
         )
     if name.startswith("SQLITE_BUSY"):
-        return Unavailable(_BUSY)
-    return None if name else _explain_postgresql(error)
-
-
-def _explain_postgresql(error: DBAPIError) -> LedgerError | None:
-    state: str | None = getattr(error.orig, "sqlstate", None)
-    if state in ("42P01", "42703"):
-        return Damaged("La base de datos fue alterada: le falta una tabla o una columna.")
-    for sign, message in _POSTGRESQL_FAILURES.items():
-        if sign == state or (state is None and " " in sign and sign in str(error.orig)):
-            return Unavailable(message)
-    lost = any(kind.__name__ == "OperationalError" for kind in type(error.orig).__mro__)
-    if lost or error.connection_invalidated:
-        return Unavailable("No hay conexión con la base de datos. Intenta de nuevo en un momento.")
-    return None
+        return Unavailable(BUSY)
+    return None if name else explain_postgresql(error)

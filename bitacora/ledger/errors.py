@@ -1,5 +1,7 @@
 """What can go wrong in the ledger. Messages are in Spanish: station people read them."""
 
+BUSY = "La bitácora está ocupada con otro trabajo largo. No se guardó nada; intenta de nuevo."
+
 
 class LedgerError(Exception):
     pass

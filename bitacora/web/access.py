@@ -101,6 +101,8 @@ def _admit() -> ResponseReturnValue | None:
     owner = request.form.get("owner") if request.method == "POST" else None
     if identity.this_tablet() and (visit is None or owner not in (None, visit.owner)):
         return _lock_the_tablet()
+    if owner and visit:
+        visit = _where_the_form_was_opened(visit, owner)
     if owner and (visit is None or visit.owner != owner):
         try:
             visit = _visit_of_the_owner(owner)
@@ -160,6 +162,16 @@ def _lock_the_tablet() -> Response:
     if by_htmx():
         response.status_code = 401
     return response
+
+
+def _where_the_form_was_opened(visit: Visit, owner: str) -> Visit:
+    """The same person may have gone to another of their stations, in another tab."""
+    if visit.owner != owner:
+        for place in visit.account.active_memberships:
+            if (there := Visit(visit.account, place)).owner == owner:
+                session["station"] = place.station
+                return there
+    return visit
 
 
 def _visit_of_the_owner(owner: str) -> Visit:
