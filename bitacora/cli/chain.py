@@ -1,9 +1,9 @@
 """`chain`: what is done for many stations at once."""
 
-from collections.abc import Callable, Iterator
 import os
 import signal
 import time
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import asdict
 from pathlib import Path

@@ -19,15 +19,14 @@ from sqlalchemy import (
     create_engine,
     event,
     func,
-    make_url,
     select,
 )
 from sqlalchemy.dialects import postgresql, sqlite
-from sqlalchemy.exc import ArgumentError, DBAPIError
+from sqlalchemy.exc import DBAPIError
 from sqlalchemy.exc import TimeoutError as PoolExhausted
 
-from bitacora.ledger.postgres import copy_rows, engine_for, explain_postgresql
 from bitacora.ledger.errors import BUSY, Damaged, LedgerError, Unavailable
+from bitacora.ledger.postgres import copy_rows, engine_for, explain_postgresql
 
 WRITE_WAIT_SECONDS = 120
 _MOST_DEFERRED_ROWS = 5000

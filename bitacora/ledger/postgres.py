@@ -51,7 +51,9 @@ def engine_for(url: str, *, wait_seconds: int) -> Engine:
         if not parsed.drivername.startswith("postgres"):
             raise ArgumentError
         engine = create_engine(
-            parsed.set(drivername="postgresql+psycopg", query=_DEFAULT_OPTIONS | dict(parsed.query)),
+            parsed.set(
+                drivername="postgresql+psycopg", query=_DEFAULT_OPTIONS | dict(parsed.query)
+            ),
             pool_size=10,
             max_overflow=15,
             pool_pre_ping=True,
