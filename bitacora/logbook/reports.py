@@ -79,14 +79,6 @@ def shown(cell: Cell) -> str:
     return f"{cell:,f}" if isinstance(cell, Decimal) and cell == round(cell, 4) else figure(cell)
 
 
-def verdict_of(checks: Iterable[Check]) -> str:
-    """One word for several checks. One that could not be judged keeps the whole from passing."""
-    found = {check.verdict for check in checks}
-    return (
-        "No cumple" if "No cumple" in found else "Cumple" if found == {"Cumple"} else "Sin evaluar"
-    )
-
-
 CHECK_COLUMNS = {"Requisito": 3.4, "Numeral": 1.2, "Valor": 1.5, "Límite": 1.8, "Resultado": 1.3}
 
 
@@ -117,7 +109,8 @@ def _of_part(part: Part) -> Iterator[Listing]:
         yield Listing(table.title or part.title, columns, table.rows, "" if rows else note)
     if rows:
         working_columns = {"Concepto": 3, "Numeral": 1.2, "Cálculo o límite": 3, "Valor": 1.8}
-        yield Listing(part.title, working_columns | {"Resultado": 1.1}, rows, note)
+        columns = working_columns | ({"Resultado": 1.1} if part.checks else {})
+        yield Listing(part.title, columns, [row[: len(columns)] for row in rows], note)
 
 
 def whole(report: Report) -> Iterator[Listing]:

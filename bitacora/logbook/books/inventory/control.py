@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from itertools import pairwise
 
-from bitacora.logbook.books import nadf010
+from bitacora.logbook.books.nadf010 import testing as nadf010
 from bitacora.logbook.books.nom004.laboratory import PASSED
 from bitacora.logbook.books.nom004.maintenance import DISABLED
 from bitacora.logbook.books.nom004.operation import condition_topic
@@ -18,6 +18,7 @@ from bitacora.norms.months import add_months
 from bitacora.norms.nom004.pressure_spans import HOUR_S, Span, uncovered
 
 _CHANGE_OF_TECHNOLOGY = "d"
+_NO_SRV = (Decimal(0), "sin SRV")
 
 
 @dataclass(frozen=True)
@@ -129,6 +130,3 @@ class History:
                     Span(int(record.occurred_at.timestamp()), end),
                     ended,
                 )
-
-
-_NO_SRV = (Decimal(0), "sin SRV")

@@ -1,4 +1,4 @@
-"""The book of NADF-010-AMBT-2006: Mexico City's yearly test of the SRV."""
+"""The laboratory's report under this norm, its readings, and when the next is due."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -6,14 +6,13 @@ from datetime import date, datetime
 from decimal import Decimal
 
 from bitacora.ledger.entry import Data
-from bitacora.logbook.books.yearly import day_of, kept_since, of_the_year, present, refusing
+from bitacora.logbook.books.yearly import kept_since, present, refusing
 from bitacora.logbook.deadlines import Deadline
 from bitacora.logbook.errors import Refused
-from bitacora.logbook.fields import Cell, Choice, Day, Flag, Integer, Number, Text
-from bitacora.logbook.kinds import Book, Kind, Proposal, Shortcut
+from bitacora.logbook.fields import Choice, Flag, Integer, Number, Text
+from bitacora.logbook.kinds import Kind, Proposal, Shortcut
 from bitacora.logbook.reader import Reader
 from bitacora.logbook.records import Record
-from bitacora.logbook.reports import Figure, Folio, Listing, Report, Yearly, verdict_of
 from bitacora.logbook.roles import SUPERVISORS
 from bitacora.logbook.times import day_end
 from bitacora.norms.calculation import Calculation
@@ -23,7 +22,7 @@ from bitacora.norms.nadf010.equations import LEAST_EFFICIENCY_PCT, efficiency_te
 from bitacora.norms.nadf010.requirements import ALARM_CHECKS, MOST_NOZZLES
 
 BOOK, PASSED = "nadf010", "nadf010.passed"
-_RESULTS = {"passed": "Aprobada", "failed": "No aprobada"}
+RESULTS = {"passed": "Aprobada", "failed": "No aprobada"}
 _YES_OR_NO = {"yes": "Sí", "no": "No"}
 _ORDERS = {
     "as_required": (
@@ -102,7 +101,7 @@ def _given(reader: Reader, data: Data) -> Data:
     return {key: value for key, value in parts.items() if value}
 
 
-def _calculation(reader: Reader, record: Record) -> Calculation:
+def calculation(reader: Reader, record: Record) -> Calculation:
     data = record.data
     found = calculate(_given(reader, data))
     stated, ours = Decimal(data["efficiency"]), found.results["efficiency_pct"]
@@ -135,7 +134,7 @@ def _marks(record: Record) -> Iterable[tuple[str, datetime]]:
     return [(PASSED, record.occurred_at)] if counts else []
 
 
-def _obligations(reader: Reader, as_of: date) -> Iterator[Deadline]:
+def obligations(reader: Reader, as_of: date) -> Iterator[Deadline]:
     last = reader.latest(PASSED, until=day_end(as_of, reader.zone))
     on_paper = reader.station.data.get("nadf010_last_test")
     known = [
@@ -155,41 +154,6 @@ def _obligations(reader: Reader, as_of: date) -> Iterator[Deadline]:
     )
 
 
-def _report(reader: Reader, year: int) -> Report | None:
-    tests = [(each, _calculation(reader, each)) for each in of_the_year(reader, TEST.name, year)]
-    if not tests:
-        return None
-    tests.sort(key=lambda pair: pair[0].occurred_at)
-    rows: list[list[Cell]] = [
-        [
-            *(Folio(record.folio), day_of(reader, record), record.data["laboratory"]),
-            *(Decimal(record.data["efficiency"]), _stated_result(record.data)),
-            "Sin evaluar" if found.missing and not found.failed else verdict_of(found.checks),
-        ]
-        for record, found in tests
-    ]
-    latest = tests[-1][0].data
-    return Report(
-        figures=[
-            Figure(f"{latest['efficiency']} %", "Eficiencia en el último informe"),
-            Figure(f"{LEAST_EFFICIENCY_PCT} %", "Mínimo de la norma (6)"),
-        ],
-        listings=[
-            Listing(
-                "Pruebas del año",
-                {"Folio": 0.7, "Fecha": 1.3, "Laboratorio": 3, "Eficiencia (%)": 1.2}
-                | {"Según el informe": 1.6, "Según sus lecturas": 1.6},
-                rows,
-            )
-        ],
-        calculations=[(f"Folio {each.folio}: {each.title}", found) for each, found in tests],
-    )
-
-
-def _stated_result(data: Data) -> str:
-    return _RESULTS[data["result"]] + (", en aclaración" if data.get("disputed") else "")
-
-
 TEST = Kind(
     name="nadf010.test",
     label="Prueba NADF-010",
@@ -198,7 +162,7 @@ TEST = Kind(
     own_fields=(
         Text("laboratory", "Laboratorio", required=True),
         Number("efficiency", "Eficiencia del informe", required=True, unit="%", least=0, most=100),
-        Choice("result", "Resultado", required=True, options=_RESULTS),
+        Choice("result", "Resultado", required=True, options=RESULTS),
         Flag("disputed", "En aclaración con el laboratorio"),
         *_READINGS,
     ),
@@ -214,24 +178,7 @@ TEST = Kind(
         ),
     ),
     check=_check,
-    title=lambda data: f"Prueba NADF-010: {_RESULTS[data['result']].lower()}",
+    title=lambda data: f"Prueba NADF-010: {RESULTS[data['result']].lower()}",
     marks=_marks,
-    calculation=_calculation,
-)
-
-NADF010 = Book(
-    name=BOOK,
-    label="Eficiencia del SRV en la Ciudad de México (NADF-010-AMBT-2006)",
-    station_fields=(
-        Day(
-            "nadf010_last_test",
-            "Última prueba NADF-010 aprobada",
-            help="Si fue antes de abrir este libro. En blanco, el año cuenta desde hoy.",
-        ),
-    ),
-    kinds=(TEST,),
-    obligations=(_obligations,),
-    report=Yearly(
-        title="Prueba NADF-010", icon="flask-conical", hint="Ciudad de México", make=_report
-    ),
+    calculation=calculation,
 )
