@@ -105,7 +105,7 @@ def _of_part(part: Part) -> Iterator[Listing]:
         rows.append([label, section, limit, value, verdict])
     note = " ".join(part.notes)
     for table in part.tables:
-        columns = dict.fromkeys(table.headings, 1) | {table.headings[0]: 1.6}
+        columns = dict.fromkeys(table.headings, 1.0) | {table.headings[0]: 1.6}
         yield Listing(table.title or part.title, columns, table.rows, "" if rows else note)
     if rows:
         working_columns = {"Concepto": 3, "Numeral": 1.2, "Cálculo o límite": 3, "Valor": 1.8}

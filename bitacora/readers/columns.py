@@ -2,16 +2,18 @@
 
 import re
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from decimal import Decimal
 
 from bitacora.readers.errors import Unreadable, quoted
 from bitacora.readers.numbers import read_decimals
 from bitacora.readers.tables import Row, Table, is_footer
-from bitacora.readers.words import fold_name
+from bitacora.readers.words import fold, fold_name
 
 MOST_ROWS = 2_000
 _DECIMAL_COMMA = re.compile(r",([0-9]{1,2}|[0-9]{4,})$|(^\W*0|[0-9]{4}|\.[0-9]{3}),[0-9]+$")
 _DECIMAL_POINT = re.compile(r"\.([0-9]{1,2}|[0-9]{4,})$|(^\W*0|[0-9]{4}|,[0-9]{3})\.[0-9]+$")
+_WITH_A_UNIT = re.compile(r"(?P<number>[-0-9., ]*[0-9])\s*(?P<unit>[^-0-9.,\s]\S*)")
 _EITHER = re.compile(r"\W*[1-9][0-9]{0,2}([.,])[0-9]{3}")
 
 
@@ -32,10 +34,27 @@ def column_with(table: Table, *words: str, but: Collection[int | None] = ()) -> 
     return None
 
 
-def body_of(table: Table, *, label: int) -> list[Row]:
-    """Its rows, less a closing total. `label` is the column that would say «Total»."""
-    rows = list(table.rows)
-    while rows and is_footer((rows[-1].cells[label] or "".join(rows[-1].cells),)):
+def with_units(table: Table, *, label: int) -> Table:
+    """A second header row of units, blank in the `label` column, joins the first."""
+    first = table.rows[0].cells if table.rows else ()
+    if not first or first[label] or any(cell[:1].isdigit() for cell in first):
+        return table
+    columns = tuple(
+        f"{name} {unit}".strip() for name, unit in zip(table.columns, first, strict=False)
+    )
+    return replace(table, columns=columns, rows=table.rows[1:])
+
+
+def without_unit(cell: str, heading: str) -> str:
+    """«120 L» under «Regular (L)» is 120. Under another unit it stays no number."""
+    found = _WITH_A_UNIT.fullmatch(cell[:60])
+    return found["number"] if found and fold(found["unit"]) in fold(heading).split() else cell
+
+
+def body_of(table: Table, *, data_has: int | None = None) -> list[Row]:
+    """Less its closing totals. A row with the `data_has` column is data, even «Total Clean»."""
+    rows = [*table.rows, *table.footers]
+    while rows and is_footer(rows[-1].cells) and (data_has is None or not rows[-1].cells[data_has]):
         rows.pop()
     if not rows:
         raise Unreadable("No hay renglones debajo del encabezado.")

@@ -57,8 +57,8 @@ def read_materials(content: bytes) -> list[tuple[int, Species]]:
             columns[key] = found
         elif key in _REQUIRED:
             raise Unreadable(f"Falta la columna «{_REQUIRED[key]}».")
-    rows = body_of(table, label=columns["material"])
-    texts = {key: [row.cells[n] for row in rows] for key, n in columns.items()}
+    rows = body_of(table, data_has=columns["voc"])
+    texts = {key: [" ".join(row.cells[n].split()) for row in rows] for key, n in columns.items()}
     written, texts["pct"] = texts["pct"], [_top_of(cell) for cell in texts["pct"]]
     named = {key: quoted(table.columns[n]) for key, n in columns.items() if key in _NUMBERS}
     numbers = numbers_in({named[key]: texts[key] for key in named}, [row.line for row in rows])

@@ -6,9 +6,16 @@ from dataclasses import dataclass, field
 from datetime import date, timedelta
 from decimal import Decimal
 
-from bitacora.readers.columns import body_of, column_with, numbers_in, words_of
+from bitacora.readers.columns import (
+    body_of,
+    column_with,
+    numbers_in,
+    with_units,
+    without_unit,
+    words_of,
+)
 from bitacora.readers.errors import Unreadable, quoted
-from bitacora.readers.stamps import ABSENT, DATE_ORDERS, stamps_of
+from bitacora.readers.stamps import ABSENT, DATE_ORDERS, SERIAL_OF_1970, stamps_of
 from bitacora.readers.tables import Row, Table, read_table
 from bitacora.readers.words import fold
 
@@ -36,6 +43,7 @@ _MONTH_AND_YEAR = re.compile(
     r"(?P<m>[a-z]{3,10}|\d\d?) (?:del? )?(?P<y>\d{4})|(?P<n>[a-z]{3,10}) (?P<z>\d\d)"
 )
 _YEAR_AND_MONTH = re.compile(r"(?P<y>\d{4}) ?(?P<m>[a-z]{3,10}|\d\d?)")
+_SERIAL = re.compile("[3-6][0-9]{4}")
 _CONDITIONS = {
     "temperature_c": ("temperatura", "temp", "temperature"),
     "rvp_psi": ("pvr", "rvp", "reid"),
@@ -58,14 +66,18 @@ def read_sales(content: bytes) -> list[MonthOfSales]:
     period = next((n for name in _PERIODS if (n := table.find(name)) is not None), None)
     if period is None:
         raise Unreadable("Falta la columna «Mes».")
-    rows = body_of(table, label=period)
+    table = with_units(table, label=period)
+    rows = body_of(table)
     product = table.find("producto", "combustible", "gasolina", "tipo")
     volumes = _volume_columns(table, by_row=product is not None)
     litres_in = {key: _litres_in_a_unit(table.columns[n]) for key, n in volumes.items()}
     columns = volumes | _condition_columns(table)
     named = {key: quoted(table.columns[n]) for key, n in columns.items()}
     numbers = numbers_in(
-        {named[key]: [row.cells[n] for row in rows] for key, n in columns.items()},
+        {
+            named[key]: [without_unit(row.cells[n], table.columns[n]) for row in rows]
+            for key, n in columns.items()
+        },
         [row.line for row in rows],
         large=[named[key] for key, litres in litres_in.items() if litres == 1],
     )
@@ -162,6 +174,8 @@ def _months(table: Table, rows: Sequence[Row], period: int, grades: Sequence[str
 
 def _as_a_date(month: str, year: str) -> str:
     text = fold(month)
+    if _SERIAL.fullmatch(month):
+        return str(date(1970, 1, 1) + timedelta(int(month) - SERIAL_OF_1970))
     if year and (text.isalpha() or len(text) <= 2):
         text = f"{text} {year.replace(',', '')}"
     if found := _MONTH_AND_YEAR.fullmatch(text) or _YEAR_AND_MONTH.fullmatch(text):

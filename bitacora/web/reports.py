@@ -15,17 +15,20 @@ from flask import (
     url_for,
 )
 from markupsafe import Markup
+from sqlalchemy import select
 
 from bitacora.audit.bars import bars_svg
+from bitacora.ledger.schema import heads
 from bitacora.logbook import reports, spanish
 from bitacora.logbook.books import CATALOG
 from bitacora.logbook.browsing import Selection, page
+from bitacora.logbook.chain.head_office import within_reach
 from bitacora.logbook.kinds import Book
 from bitacora.logbook.logbook import Logbook
 from bitacora.logbook.reader import Reader
 from bitacora.logbook.records import Record
 from bitacora.logbook.reports import Report, Yearly
-from bitacora.logbook.roles import EVERYONE, SUPERVISORS
+from bitacora.logbook.roles import EVERYONE, IN_SEVERAL_STATIONS, SUPERVISORS
 from bitacora.logbook.times import FIRST_YEAR
 from bitacora.norms.calculation import Calculation
 from bitacora.web import navigation, notices
@@ -46,7 +49,7 @@ def yearly(name: str) -> Response:
     book = next((each for each in visit.reader.books if each.name == name), None)
     if book is None or book.report is None:
         abort(404)
-    combinable = bool(book.report.combine) and len(visit.account.active_memberships) > 1
+    combinable = bool(book.report.combine) and visit.may(IN_SEVERAL_STATIONS)
     combined = combinable and request.args.get("stations") == "all"
     year, report = _chosen(book, book.report, combined=combined)
     title = f"{book.report.title} {year}"
@@ -103,9 +106,9 @@ def _chosen(book: Book, declared: Yearly, *, combined: bool) -> tuple[int, Repor
 
 
 def _readers_keeping(book: Book) -> Iterator[Reader]:
-    """Only the stations that this person may open."""
-    for membership in visit.account.active_memberships:
-        with Logbook(installation(), membership.station).reading() as reader:
+    reachable = select(heads.c.station).where(within_reach(visit.account))
+    for number in visit.reader.transaction.execute(reachable).scalars().all():
+        with Logbook(installation(), number).reading() as reader:
             if book in reader.books:
                 yield reader
 

@@ -3,6 +3,7 @@
 import json
 from decimal import Decimal
 
+from bitacora.logbook.deadlines import agenda
 from bitacora.logbook.reports import shown, whole
 from bitacora.logbook.roles import Actor
 from bitacora.logbook.stations import change_station
@@ -64,6 +65,14 @@ def keep(book, *names, **details):
     with book.logbook.writing() as writer:
         change_station(writer, Actor("admin", "cli"), {"books": list(names), **details})
     return book
+
+
+def reminders(book, as_of):
+    """{key: ISO date} of what is never written down as missed."""
+    with book.logbook.reading() as reader:
+        return {
+            each.key: each.due.isoformat() for each in agenda(reader, as_of) if not each.binding
+        }
 
 
 def report_of(book, name, year):

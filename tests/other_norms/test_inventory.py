@@ -10,7 +10,7 @@ from bitacora.norms.inventory import gasoline
 from bitacora.norms.inventory.calculation import calculate
 from tests.books import Book
 from tests.chain.stations import another, head_office
-from tests.other_norms.cases import SALES, agree, case, equations, keep, report_of, rows
+from tests.other_norms.cases import SALES, agree, case, equations, keep, reminders, report_of, rows
 from tests.visitors import Visitor
 
 EXAMPLE = {
@@ -220,8 +220,8 @@ def test_a_year_is_due_until_its_months_are_in(installation):
         station = Book.open(installation, books=["nom004", "inventory"])
     station.record("inventory.month", at="2025-12-05T10:00", **APRIL | {"year": 2025, "month": 11})
     station.record("inventory.month", at="2026-01-05T10:00", **APRIL | {"year": 2025, "month": 12})
-    assert station.due(date(2026, 1, 4))["inventory.year"] == "2026-01-31"
-    assert station.due(date(2026, 1, 5))["inventory.year"] == "2027-01-31"
+    assert reminders(station, date(2026, 1, 4))["inventory.year"] == "2026-01-31"
+    assert reminders(station, date(2026, 1, 5))["inventory.year"] == "2027-01-31"
 
 
 def test_a_chain_adds_up_only_the_stations_that_one_may_open(app, station):

@@ -16,6 +16,7 @@ from tests.other_norms.cases import (
     case,
     equations,
     keep,
+    reminders,
     report_of,
     rows,
     verdicts,
@@ -152,5 +153,5 @@ def test_each_years_balance_is_due_the_next_april(installation):
     with freeze_time("2025-10-01"):
         shop = keep(Book.open(installation), "nadf011", sector="papel")
     balance(shop, at="2026-02-01T10:00")
-    assert shop.due(date(2026, 1, 31)) == {"nadf011.balance": "2026-04-30"}
-    assert shop.due(date(2026, 2, 1)) == {"nadf011.balance": "2027-04-30"}
+    assert reminders(shop, date(2026, 1, 31)) == {"nadf011.balance": "2026-04-30"}
+    assert reminders(shop, date(2026, 2, 1)) == {"nadf011.balance": "2027-04-30"}

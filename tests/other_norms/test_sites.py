@@ -91,7 +91,7 @@ def test_a_plant_with_no_srv_goes_from_the_wizard_to_a_verified_export(
     pages = every_page(visitor)
     assert "No cumple: NOx" in pages["/"] and "196.97 ppm" in pages["/reports/nom085"]
     assert "=1+1 <b>#x" in pages["/reports/nom085"] and "14 t" in pages["/reports/nadf011"]
-    del pages["/station"], pages["/manual"]  # They tell of every book.
+    del pages["/station"], pages["/manual"], pages["/connect"]  # They are for every site.
     assert {a: m[0] for a, text in pages.items() if (m := OF_THE_SRV.search(text))} == {}
     for address in ("/reports/inventory", "/reports/nadf010", "/new/unloading", "/new/sales"):
         visitor.get(address, 404)
@@ -104,7 +104,7 @@ def test_a_plant_with_no_srv_goes_from_the_wizard_to_a_verified_export(
     assert (
         "196.97 ppm" in printed and f"Solventes y COV {year}" in printed and "proyecto" in printed
     )
-    assert not OF_THE_SRV.search(printed) and "[U+" not in printed
+    assert not OF_THE_SRV.search(printed) and printed.count("[U+") == 1  # On the cover.
     assert {"Turno de combustión", f"Solventes y COV {year}"} <= sheets.keys()
     assert all(cell.data_type != "f" for sheet in sheets.values() for cell in sheet)
 
@@ -144,7 +144,8 @@ def test_a_plant_can_be_opened_and_written_by_commands(cli, tmp_path):
     assert len(cli.json("entries", "--kind", "inventory.months")[0]["data"]["months"]) == 2
     (tmp_path / "a.jsonl").write_text(json.dumps(line | {"kind": "operation"}))
     assert "No existe el tipo" in cli.refusal("record", tmp_path / "a.jsonl")
-    assert [each["key"] for each in cli.json("deadlines")] == ["inventory.year"]
+    cli("tick")
+    assert cli.json("deadlines") == []
 
 
 @pytest.mark.parametrize(

@@ -35,6 +35,7 @@ def xlsx(*rows):
         "2025;Febrero;98;25,25;7\nTotal;;218,5;55,25;14\n".encode("cp1252"),
         "Fecha,Regular (L),Premium (L)\n01/01/2025,120500,30000\n01/02/2025,98000,25250\n",
         "Fecha,Regular (L),Premium (L)\n1/31/2025,120500,30000\n2/28/2025,98000,25250\n",
+        "Mes,Regular,Premium\n,L,m3\n45658,120500 L,30\n45689,98000,25.25 m³\n",
         "Periodo,Regular (L),Premium (L)\nFebrero de 2025,98000,25250\n01/2025,120500,30000\n",
         "Mes,Producto,Litros,Importe\n202501,Magna,120500,9\n202501,Premium,30000,9\n"
         "202501,Diésel,5,9\n202502,Magna,98000,9\n202502,Premium,25250,9\n",
@@ -59,6 +60,7 @@ def test_sales_as_people_keep_them(content):
         ("Mes,Regular (L)\n01/02/2025,1\n", "va primero el día o el mes"),
         ("Mes,Regular (L)\n2025-01,120.500\n", "miles o decimales"),
         ('Mes,Regular (m3)\n2025-01,"120,500"\n', "miles o decimales"),
+        ("Mes,Regular (L)\n2025-01,12 m3\n", "«12 m3» no es un número"),
         ("Mes,Regular (L)\n2025-01,mucho\n", "«mucho» no es un número"),
         ("Mes,Regular (L),Súper (L)\n2025-01,1,2\n", "«Súper \\(L\\)» es regular o premium"),
         ("Mes,Regular (L),Temperatura (°F)\n2025-01,1,60\n", "debe ir en °C"),
@@ -98,6 +100,11 @@ def test_blank_cells_go_on_with_the_material_above():
 )
 def test_a_range_counts_as_its_top(cell, top):
     assert species(f"Insumo,Consumo (kg),% en masa,COV\nA,5,{cell},sí\n")[0][2:4] == ("kg", top)
+
+
+def test_a_total_is_left_out_but_a_product_named_total_is_not():
+    content = MATERIALS.replace("Limpiador", "Total\xa0Clean") + "Total,25,,,,,,\n"
+    assert species(content)[-1] == ("Total Clean", 15000, "L", 50, True)
 
 
 def test_a_workbook_keeps_its_three_decimals_and_its_density_unit():

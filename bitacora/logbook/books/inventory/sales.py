@@ -121,7 +121,7 @@ def months_sold(reader: Reader, year: int) -> list[Sold]:
 
 
 def obligations(reader: Reader, as_of: date) -> Iterator[Deadline]:
-    """The guide sets no date. A year's months are asked for by the end of the next January."""
+    """The guide sets no date, so this only reminds: a year's months, by the next January."""
     since, until, last = kept_since(reader, BOOK), day_end(as_of, reader.zone), None
     for year in range(since.year, as_of.year + 2):
         marks = _marks_of(reader, year)
@@ -143,6 +143,7 @@ def obligations(reader: Reader, as_of: date) -> Iterator[Deadline]:
                 group=label,
                 shortcut="sales",
                 suggested={"year": year, "month": str(lacking[0])},
+                binding=False,
             )
             return
 

@@ -79,7 +79,7 @@ def practices_calculation(reader: Reader, record: Record) -> Calculation:
 
 
 def obligations(reader: Reader, as_of: date) -> Iterator[Deadline]:
-    """The draft asks for a yearly balance and gives it no date. Ours is the end of April."""
+    """The draft asks for a yearly balance and gives it no date, so this only reminds."""
     done = {y: each for y, each in latest_balances(reader).items() if day_of(reader, each) <= as_of}
     year = max(kept_since(reader, BOOK).year, max(done, default=0) + 1)
     last = done[max(done)] if done else None
@@ -94,6 +94,7 @@ def obligations(reader: Reader, as_of: date) -> Iterator[Deadline]:
         group=label,
         shortcut="voc-balance",
         suggested={"year": year},
+        binding=False,
     )
 
 
