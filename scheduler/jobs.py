@@ -7,7 +7,7 @@ from typing import Generic, TypeVar
 from bitacora.ledger.entry import Data
 from bitacora.logbook.logbook import Installation, Logbook
 
-from . import backing_up, console, verifying, watching
+from . import backing_up, console, stamping, verifying, watching
 from .runs import DAY, HOUR, MINUTE
 
 About = TypeVar("About", Logbook, Installation)
@@ -49,6 +49,7 @@ OF_EACH_STATION: list[Job[Logbook]] = [
         verifying.verify_or_raise_the_alarm,
         lambda settings: DAY,
     ),
+    Job(stamping.JOB, "No se obtuvo la estampa de tiempo", stamping.stamp_if_the_book_grew, lambda settings: DAY if stamping.SETTING in settings else None, page="witnesses.stamps"),
 ]
 OF_THE_INSTALLATION: list[Job[Installation]] = [
     Job(

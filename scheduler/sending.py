@@ -12,6 +12,8 @@ from bitacora.logbook.errors import Refused
 from .channels import Channel, apprise_url
 from .outgoing import check_host
 
+# Or one message's reasons would be heard as another's.
+_ONE_AT_A_TIME = threading.Lock()
 # Apprise tells its reasons only to its log. The first that matches is the likeliest.
 _CAUSES = {
     r"\(53[045],|AUTH|error=40[13]": "no aceptó el usuario, la contraseña o el token",
@@ -33,19 +35,21 @@ class _Listener(logging.Handler):
     def __init__(self) -> None:
         super().__init__()
         self.heard: list[str] = []
-        self._thread = threading.get_ident()
 
     def emit(self, record: logging.LogRecord) -> None:
         # Debug lines have the socket's error, but also the payload, and people's words in it.
         text = record.getMessage()
-        if record.thread == self._thread and (
-            record.levelno >= logging.WARNING or "Exception" in text[:40]
-        ):
+        if record.levelno >= logging.WARNING or text.startswith("Socket Exception"):
             self.heard.append(text)
 
 
 def send(channel: Channel, mail_server: Data, message: Message) -> None:
     """Returns only if the other side took it."""
+    with _ONE_AT_A_TIME:
+        _send(channel, mail_server, message)
+
+
+def _send(channel: Channel, mail_server: Data, message: Message) -> None:
     import apprise  # It is large, and most processes never send.
 
     logger, listener = logging.getLogger("apprise"), _Listener()

@@ -1,13 +1,23 @@
 """verificar.html: the verifier's scripts and styles folded into one file that needs no network."""
 
+import json
 import re
 from base64 import b64encode
+from collections.abc import Iterable
 from functools import cache
 from hashlib import sha256
 
+from bitacora.ledger.entry import Data
+from bitacora.logbook import flags
+from bitacora.logbook.books import CATALOG
+from bitacora.logbook.books.common import Proof
+from bitacora.logbook.fields import Field, Text
+from bitacora.logbook.kinds import OCCURRED_AT
+from bitacora.logbook.stations import station_fields
 from bitacora.resources import STATIC
 
 _SOURCE = STATIC / "verifier"
+_LICENCES = ("js-sha256/LICENSE.txt", "tweetnacl/LICENSE")
 
 
 @cache
@@ -20,6 +30,33 @@ def verifier_page() -> bytes:
         return f"<{tag}>{text}</{tag}>"
 
     page = (_SOURCE / "page.html").read_text(encoding="utf-8")
+    page = page.replace(">{}<", f">{_labels()}<")
     page = re.sub(r'<link rel="stylesheet" href="(.+?)">', lambda m: inlined("style", m[1]), page)
     page = re.sub(r'<script src="(.+?)"></script>', lambda m: inlined("script", m[1]), page)
-    return page.replace("'self'", " ".join(allowed), 2).encode()
+    licences = (f"<!-- {name}\n{(STATIC / 'vendor' / name).read_text(encoding='utf-8')}-->\n" for name in _LICENCES)
+    return (page.replace("'self'", " ".join(allowed), 2) + "".join(licences)).encode()
+
+
+def _labels() -> str:
+    of_the_station = station_fields(CATALOG, [book.name for book in CATALOG.optional])
+    kinds = {
+        name: {"label": kind.label, "fields": _described((OCCURRED_AT, *(of_the_station if name == "station" else ()), *kind.fields))}
+        for name, kind in CATALOG.kinds.items()
+    }
+    labels = {"kinds": kinds, "flags": flags.WORDING}
+    return json.dumps(labels, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
+
+
+def _described(fields: Iterable[Field]) -> Data:
+    described = {
+        each.key: {
+            "label": each.label,
+            "options": dict(getattr(each, "options", {})),
+            "unit": getattr(each, "unit", ""),
+            "fields": _described(getattr(each, "columns", ())),
+            "hidden": isinstance(each, Proof),
+            "typed": isinstance(each, Text),
+        }
+        for each in fields
+    }
+    return {key: {name: value for name, value in each.items() if value} for key, each in described.items()}

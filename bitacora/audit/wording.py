@@ -1,6 +1,7 @@
 """What the PDF and the spreadsheet both say of an entry."""
 
 from bitacora.logbook.dossiers import Dossier
+from bitacora.logbook.flags import flags_of
 
 
 def remarks_on(dossier: Dossier) -> list[str]:
@@ -13,4 +14,5 @@ def remarks_on(dossier: Dossier) -> list[str]:
         "Sin firma autógrafa": dossier.lacks_autograph,
         "Sin firma de supervisión": dossier.lacks_signature,
     }
-    return [remark for remark, holds in remarks.items() if holds]
+    flags = (each.removesuffix(".") for each in flags_of(record.entry))
+    return [*(remark for remark, holds in remarks.items() if holds), *flags]

@@ -93,6 +93,20 @@ def rebuild(invocation: Invocation) -> None:
     say(f"Se regeneraron los índices de {spanish.counted(count, 'registro')}.")
 
 
+@click.command()
+@click.argument("out", type=Path, metavar="SALIDA.html")
+def verifier(out: Path) -> None:
+    """Escribe verificar.html, para llevar a una inspección una copia propia."""
+    from bitacora.audit.verifier_page import verifier_page
+    from bitacora.disk import complete_or_absent
+
+    if out.suffix.lower() not in (".html", ".htm"):
+        raise Refused("El nombre del archivo debe terminar en .html.")
+    with complete_or_absent(out) as file:
+        file.write(verifier_page())
+    say(f"El verificador está en {out}. Ábrelo con cualquier navegador.")
+
+
 def _size(logbook: Logbook) -> int:
     """For a progress bar, which a damaged head must not stop."""
     with logbook.reading() as reader:

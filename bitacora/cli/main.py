@@ -27,6 +27,7 @@ COMMANDS = {
     "checkpoint": ("auditing.checkpoint", "Imprime el sello de la bitácora."),
     "export": ("auditing.export", "Forma el paquete de auditoría."),
     "verify": ("auditing.verify", "Verifica la bitácora o un paquete."),
+    "verifier": ("auditing.verifier", "Escribe la página que verifica paquetes."),
     "calc": ("calculating.calc", "Hace el cálculo de una norma desde un archivo."),
     "chain": ("chain.chain", "Administra una cadena de estaciones."),
     "token": ("tokens.token", "Los accesos de otros programas a la API."),

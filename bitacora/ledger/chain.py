@@ -71,6 +71,15 @@ class Chain:
     def root(self) -> bytes:
         return self._tree.root()
 
+    def roots_at(self, sizes: set[int]) -> dict[int, bytes]:
+        """The root that a whole chain had at each of those sizes."""
+        tree, roots = Frontier(), {}
+        for size in range(1, min(max(sizes), self.folio) + 1):
+            tree.add(self.hashes[size])
+            if size in sizes:
+                roots[size] = tree.root()
+        return roots
+
     def close(self, checkpoint: Checkpoint | None) -> None:
         """Compares the whole run with the checkpoint that claims to cover exactly it."""
         broken = self._broken

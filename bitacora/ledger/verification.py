@@ -12,6 +12,7 @@ from bitacora.ledger.keyring import Keyring
 from bitacora.ledger.keys import VerifierKey
 from bitacora.ledger.log import Log
 from bitacora.ledger.merkle import Frontier
+from bitacora.ledger.stamps import Stamp, checked_stamp
 from bitacora.ledger.verdict import Verdict
 
 _UNPINNED = (
@@ -58,6 +59,7 @@ class Verifier:
         self._keyring = Keyring(self.verdict)
         self._signed_otherwise: list[tuple[int, int]] = []
         self._restores: list[tuple[int, int]] = []
+        self._stamps: dict[int, Stamp] = {}
         self._malformed: list[tuple[int, str]] = []
 
     def add(self, body: bytes) -> Data | None:
@@ -79,6 +81,8 @@ class Verifier:
                 self._keyring.change(folio, entry)
             elif kind == "restore":
                 self._note_restore(folio, entry)
+            elif kind == "timestamp":
+                self._stamps[folio] = checked_stamp(entry["data"])
         except Malformed as error:
             self._malformed.append((folio, str(error)))
         return entry
@@ -105,6 +109,8 @@ class Verifier:
         verdict.key = self._keyring.station_key_at(self.chain.folio)
         if verdict.checkpoint and not self._is_the_stations(verdict.checkpoint):
             verdict.fail(None, "El sello no está firmado con la llave de la estación.")
+        if verdict.ok and self._stamps:
+            self._judge_stamps()
         self._consult_witness()
         return verdict
 
@@ -141,6 +147,17 @@ class Verifier:
             f"En el folio {folio} se restauró un respaldo que llegaba al folio {size}. Lo que se "
             "hubiera registrado después de ese respaldo no está en esta bitácora."
         )
+
+    def _judge_stamps(self) -> None:
+        roots = self.chain.roots_at({each.checkpoint.size for each in self._stamps.values()})
+        for folio, stamp in self._stamps.items():
+            stamped = stamp.checkpoint
+            if (stamped.origin, stamped.root) != (self.chain.origin, roots.get(stamped.size)):
+                self.verdict.fail(folio, f"Los folios 1 a {stamped.size} ya no son los que cubre la estampa de tiempo del folio {folio}.")
+        for authority in dict.fromkeys(each.authority for each in self._stamps.values()):
+            its = [each for each in self._stamps.values() if each.authority == authority]
+            times = "; ".join(dict.fromkeys(f"los folios 1 a {each.checkpoint.size}, el {each.at:%d/%m/%Y %H:%M} UTC" for each in (its[0], its[-1])))
+            self.verdict.notices.append(f"Según las estampas de tiempo, ya existían {times}. La autoridad la eligió la estación; comprueba que sea de fiar: {authority}.")
 
     def _is_the_stations(self, checkpoint: Checkpoint) -> bool:
         key = self._keyring.station_key_at(checkpoint.size)

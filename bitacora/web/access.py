@@ -22,6 +22,10 @@ PUBLIC = "public"
 _WITH_A_PROVISIONAL_PASSWORD = ("account.password", "login.leave")
 
 
+INSPECTING = "inspecting"
+_ABOUT_THE_ACCOUNT = ("account",)
+
+
 @dataclass(eq=False)
 class _User(UserMixin):  # type: ignore[misc]
     token: str
@@ -67,6 +71,7 @@ def log_out() -> None:
     logout_user()
     session.pop("tablet", None)
     session.pop("pin", None)
+    session.pop(INSPECTING, None)
 
 
 def install(app: Flask) -> None:
@@ -116,6 +121,8 @@ def _admit() -> ResponseReturnValue | None:
             and not request.headers.get("HX-Request")
         )
         return go_to(url_for("login.enter", next=wanted if comes_back else None))
+    if session.get(INSPECTING):
+        visit = _read_only(visit)
     g.visit = visit
     if visit.account.must_change_password and request.endpoint not in _WITH_A_PROVISIONAL_PASSWORD:
         return go_to(url_for("account.password"))
@@ -151,6 +158,17 @@ def _visit_on_a_tablet(account: Account) -> Visit | None:
     visit = Visit(replace(account, memberships=(membership,), chain_role=None), membership)
     visit.actor = replace(visit.actor, device=tablet.device)
     return visit
+
+
+def _read_only(visit: Visit) -> Visit:
+    """Whoever is on shift has handed their session to an inspector, for this station alone."""
+    if request.blueprint in _ABOUT_THE_ACCOUNT:
+        abort(403)
+    membership = replace(visit.membership, role="inspector")
+    lent = Visit(replace(visit.account, memberships=(membership,), chain_role=None), membership)
+    lent.actor = visit.actor
+    visit.close()
+    return lent
 
 
 def _lock_the_tablet() -> Response:

@@ -6,7 +6,7 @@ from typing import Any
 from bitacora.ledger.checkpoint import Checkpoint
 from bitacora.ledger.entry import SYSTEM, Data
 from bitacora.ledger.keys import VerifierKey
-from bitacora.logbook import competence, spanish, tasks
+from bitacora.logbook import competence, inspections, spanish, tasks
 from bitacora.logbook.corrections import CORRECTION
 from bitacora.logbook.fields import Choice, Context, Day, Field, Moment, References, Text
 from bitacora.logbook.kinds import AUTOGRAPHS, Book, Kind, Shortcut
@@ -172,6 +172,19 @@ RESTORE = product_kind(
 )
 
 
+TIMESTAMP = product_kind(
+    "timestamp",
+    "Estampa de tiempo",
+    "stamp",
+    _CheckpointSize("checkpoint", "Cubre hasta el folio"),
+    Text("authority", "Autoridad"),
+    Moment("stamped_at", "Hora según la autoridad"),
+    Proof("token", "Respuesta de la autoridad"),
+    Proof("root", "Certificado raíz"),
+    marks=lambda record: [("timestamp", record.occurred_at)],
+)
+
+
 def overdue_topic(key: str, due: str) -> str:
     return f"overdue.{key}.{due}"
 
@@ -207,6 +220,9 @@ COMMON = Book(
         EXPORT,
         RESTORE,
         OVERDUE,
+        TIMESTAMP,
+        inspections.VISIT,
+        inspections.INK_SHEET,
         *tasks.KINDS,
         competence.CERTIFICATE,
     ),
