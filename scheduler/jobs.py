@@ -49,7 +49,13 @@ OF_EACH_STATION: list[Job[Logbook]] = [
         verifying.verify_or_raise_the_alarm,
         lambda settings: DAY,
     ),
-    Job(stamping.JOB, "No se obtuvo la estampa de tiempo", stamping.stamp_if_the_book_grew, lambda settings: DAY if stamping.SETTING in settings else None, page="witnesses.stamps"),
+    Job(
+        stamping.JOB,
+        "No se obtuvo la estampa de tiempo",
+        stamping.stamp_if_the_book_grew,
+        lambda settings: DAY if stamping.SETTING in settings else None,
+        page="witnesses.stamps",
+    ),
 ]
 OF_THE_INSTALLATION: list[Job[Installation]] = [
     Job(

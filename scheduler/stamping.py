@@ -28,16 +28,25 @@ def root_certificate(saved: bytes) -> str:
 
     try:
         is_pem = b"-----BEGIN" in saved
-        found = x509.load_pem_x509_certificates(saved) if is_pem else [x509.load_der_x509_certificate(saved)]
+        found = (
+            x509.load_pem_x509_certificates(saved)
+            if is_pem
+            else [x509.load_der_x509_certificate(saved)]
+        )
         (root,) = (each for each in found if each.subject == each.issuer)
     except (ValueError, x509.InvalidVersion):
-        raise Refused("Ese archivo no trae un certificado raíz, o trae varios.", field="files") from None
+        raise Refused(
+            "Ese archivo no trae un certificado raíz, o trae varios.", field="files"
+        ) from None
     return to_base64(root.public_bytes(Encoding.DER))
 
 
 def stamp_if_the_book_grew(logbook: Logbook) -> None:
     with logbook.reading() as reader:
-        setting, last = settings_of(logbook, reader).get(SETTING), reader.records([reader.log.head.size])[0]
+        setting, last = (
+            settings_of(logbook, reader).get(SETTING),
+            reader.records([reader.log.head.size])[0],
+        )
     if last.kind is not TIMESTAMP:
         stamp(logbook, setting)
 
@@ -48,14 +57,23 @@ def stamp(logbook: Logbook, authority: Data) -> None:
 
     with logbook.reading() as reader:
         note = str(reader.log.head.checkpoint)
-    request = TimestampRequestBuilder().data(note.encode()).hash_algorithm(HashAlgorithm.SHA256).build()
-    data = {"checkpoint": note, "token": to_base64(_ask(authority["url"], request.as_bytes())), "root": authority["root"]}
+    request = (
+        TimestampRequestBuilder().data(note.encode()).hash_algorithm(HashAlgorithm.SHA256).build()
+    )
+    data = {
+        "checkpoint": note,
+        "token": to_base64(_ask(authority["url"], request.as_bytes())),
+        "root": authority["root"],
+    }
     try:
         at = checked_stamp(data, nonce=request.nonce).at
     except Malformed as error:
         raise Refused(str(error)) from None
     with logbook.writing() as writer:
-        told = {"authority": urlsplit(authority["url"]).hostname, "stamped_at": time_text(writer.local(at))}
+        told = {
+            "authority": urlsplit(authority["url"]).hostname,
+            "stamped_at": time_text(writer.local(at)),
+        }
         writer.append(TIMESTAMP.name, THE_PRODUCT, data | told)
 
 
@@ -66,10 +84,17 @@ def _ask(url: str, request: bytes) -> bytes:
     connect = http.client.HTTPSConnection if parts.scheme == "https" else http.client.HTTPConnection
     headers = {"Content-Type": "application/timestamp-query"}
     if parts.username:
-        headers["Authorization"] = "Basic " + to_base64(unquote(f"{parts.username}:{parts.password or ''}").encode())
+        headers["Authorization"] = "Basic " + to_base64(
+            unquote(f"{parts.username}:{parts.password or ''}").encode()
+        )
     try:
         with closing(connect(host, parts.port, timeout=_WAIT_SECONDS)) as connection:
-            connection.request("POST", parts._replace(scheme="", netloc="", fragment="").geturl() or "/", request, headers)
+            connection.request(
+                "POST",
+                parts._replace(scheme="", netloc="", fragment="").geturl() or "/",
+                request,
+                headers,
+            )
             response = connection.getresponse()
             if response.status != http.client.OK:
                 raise Refused(f"{host} contestó con el error {response.status}.")

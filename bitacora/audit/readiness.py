@@ -53,17 +53,25 @@ def duties(reader: Reader) -> dict[str, list[Duty]]:
         "7. Prueba inicial": [_initial_test(reader, due.get("test.initial"))],
         "8. Operación": list(_operation(reader, due)),
         "9. Mantenimiento": list(_maintenance(reader, due)),
-        "10 y 12. Prueba periódica y su informe": list(_periodic_test(reader, due.get("test.periodic"))),
+        "10 y 12. Prueba periódica y su informe": list(
+            _periodic_test(reader, due.get("test.periodic"))
+        ),
         "Apéndice C. Proyecto ejecutivo": [file["project"]],
         "Apéndice D. Bitácora": list(_the_book(reader)),
     }
 
 
-_FILE_KINDS = {"project": "project", "prototype": "test_report", "installation": "installation"}
+_FILE_KINDS = {
+    "project": "project_version",
+    "prototype": "test_report",
+    "installation": "installation",
+}
 
 
 def _latest_of(reader: Reader, kind: str) -> tuple[int, ...]:
-    found = [each for each in reader.of_kind(kind) if each.data.get("type", "prototype") == "prototype"]
+    found = [
+        each for each in reader.of_kind(kind) if each.data.get("type", "prototype") == "prototype"
+    ]
     return tuple(each.folio for each in found[-1:])
 
 
@@ -73,13 +81,36 @@ def _by_deadline(deadline: Deadline, remedy: str) -> Duty:
     done = f"Última vez: {spanish.long_day(last.at.date())}." if last else "Sin registro todavía."
     fact = f"{done} {deadline.countdown.capitalize()} ({spanish.long_day(deadline.due)})."
     label = deadline.label if deadline.key.startswith("maintenance.") else deadline.title
-    return Duty(deadline.section, label, "due" if state == "met" and not last else state, fact, (last.folio,) if last else (), remedy)
+    return Duty(
+        deadline.section,
+        label,
+        "due" if state == "met" and not last else state,
+        fact,
+        (last.folio,) if last else (),
+        remedy,
+    )
 
 
-def _none_of(section: str, label: str, count: int, words: tuple[str, str], remedy: str, folios: list[int] | None = None, *, otherwise: State = "missing") -> Duty:
+def _none_of(
+    section: str,
+    label: str,
+    count: int,
+    words: tuple[str, str],
+    remedy: str,
+    folios: list[int] | None = None,
+    *,
+    otherwise: State = "missing",
+) -> Duty:
     """Met where there is none of something."""
     fact = f"Hay {spanish.counted(count, *words)}." if count else f"No hay {words[1]}."
-    return Duty(section, label, otherwise if count else "met", fact, tuple((folios or [])[:_MOST_FOLIOS]), remedy)
+    return Duty(
+        section,
+        label,
+        otherwise if count else "met",
+        fact,
+        tuple((folios or [])[:_MOST_FOLIOS]),
+        remedy,
+    )
 
 
 def _initial_test(reader: Reader, owed: Deadline | None) -> Duty:
@@ -87,27 +118,88 @@ def _initial_test(reader: Reader, owed: Deadline | None) -> Duty:
         return _by_deadline(owed, "test")
     label = "Prueba inicial de laboratorio"
     if passed := reader.latest(PASSED_INITIAL):
-        return Duty("7.1", label, "met", f"Se aprobó el {spanish.long_day(passed.at.date())}.", (passed.folio,))
+        return Duty(
+            "7.1",
+            label,
+            "met",
+            f"Se aprobó el {spanish.long_day(passed.at.date())}.",
+            (passed.folio,),
+        )
     if reader.station.data.get("existing") and not reader.latest(MODIFIED):
         return Duty("7.1", label, "exempt", _EXEMPT)
-    return Duty("7.1", label, "due", "Hay una prueba periódica aprobada, pero el informe de la inicial no está en la bitácora.", (), "test")
+    return Duty(
+        "7.1",
+        label,
+        "due",
+        "Hay una prueba periódica aprobada, pero el informe de la inicial no está en la bitácora.",
+        (),
+        "test",
+    )
 
 
 def _operation(reader: Reader, due: dict[str, Deadline]) -> Iterator[Duty]:
     yield _alarm_system(reader)
     alarms = sounding(reader)
-    yield _none_of("8.5.1", "Alarmas en curso", len(alarms), ("alarma sin restablecer", "alarmas sin restablecer"), "reconcile", [each.folio for each in alarms])
+    yield _none_of(
+        "8.5.1",
+        "Alarmas en curso",
+        len(alarms),
+        ("alarma sin restablecer", "alarmas sin restablecer"),
+        "reconcile",
+        [each.folio for each in alarms],
+    )
     has_data = any(due[key].last for key in ("backup.alarms", "backup.pressure"))
     for duty in (
-        _none_of("8.5.1, 8.5.2", "Condiciones fuera de rango anotadas", len(reconciliation.unexplained(reader)), ("episodio sin explicar", "episodios sin explicar"), "reconcile"),
-        _none_of("8.5.1", "La alarma sonó cuando debía, según nuestro cálculo", len(reconciliation.unalarmed(reader)), ("episodio sin alarma", "episodios sin alarma"), "reconcile"),
-        _none_of("8.5.2.a", "Descargas de autotanque anotadas", len(reconciliation.unlogged_deliveries(reader)), ("descarga que vio la consola y nadie anotó", "descargas que vio la consola y nadie anotó"), "reconcile"),
+        _none_of(
+            "8.5.1, 8.5.2",
+            "Condiciones fuera de rango anotadas",
+            len(reconciliation.unexplained(reader)),
+            ("episodio sin explicar", "episodios sin explicar"),
+            "reconcile",
+        ),
+        _none_of(
+            "8.5.1",
+            "La alarma sonó cuando debía, según nuestro cálculo",
+            len(reconciliation.unalarmed(reader)),
+            ("episodio sin alarma", "episodios sin alarma"),
+            "reconcile",
+        ),
+        _none_of(
+            "8.5.2.a",
+            "Descargas de autotanque anotadas",
+            len(reconciliation.unlogged_deliveries(reader)),
+            (
+                "descarga que vio la consola y nadie anotó",
+                "descargas que vio la consola y nadie anotó",
+            ),
+            "reconcile",
+        ),
     ):
         is_blind = duty.state == "met" and not (has_data and reader.of_kind("import"))
-        yield replace(duty, state="due", fact="No se puede saber sin los archivos del monitor.", remedy="import") if is_blind else duty
+        yield (
+            replace(
+                duty,
+                state="due",
+                fact="No se puede saber sin los archivos del monitor.",
+                remedy="import",
+            )
+            if is_blind
+            else duty
+        )
     last = reader.latest("operation")
-    fact = f"El último se anotó el {spanish.short_moment(last.at)}." if last else "No hay ninguno anotado."
-    yield Duty("8.5.2", "Inicio y término de la operación", "met" if last else "missing", fact, (last.folio,) if last else (), "operation")
+    fact = (
+        f"El último se anotó el {spanish.short_moment(last.at)}."
+        if last
+        else "No hay ninguno anotado."
+    )
+    yield Duty(
+        "8.5.2",
+        "Inicio y término de la operación",
+        "met" if last else "missing",
+        fact,
+        (last.folio,) if last else (),
+        "operation",
+    )
     yield _by_deadline(due["backup.alarms"], "import")
     yield _by_deadline(due["backup.pressure"], "import")
 
@@ -119,41 +211,98 @@ def _alarm_system(reader: Reader) -> Duty:
             (check,) = (each for each in record.data["checks"] if each["item"] == item.key)
             order, day = reader.find(check.get("order")) or record, record.occurred_at.date()
             if check["result"] == "failed" and not reader.linked(order.folio, CLOSES):
-                return Duty("8.5", label, "missing", "Falló en la última ronda y no se ha corregido.", (record.folio,), "work")
+                return Duty(
+                    "8.5",
+                    label,
+                    "missing",
+                    "Falló en la última ronda y no se ha corregido.",
+                    (record.folio,),
+                    "work",
+                )
             state: State = "met" if reader.today <= maintenance_due(day) else "due"
-            return Duty("8.5", label, state, f"Se revisó el {spanish.long_day(day)}.", (record.folio,), "round")
-    return Duty("8.5", label, "due", "Ninguna ronda muestra que suene, alumbre y corte el suministro.", (), "round")
+            return Duty(
+                "8.5",
+                label,
+                state,
+                f"Se revisó el {spanish.long_day(day)}.",
+                (record.folio,),
+                "round",
+            )
+    return Duty(
+        "8.5",
+        label,
+        "due",
+        "Ninguna ronda muestra que suene, alumbre y corte el suministro.",
+        (),
+        "round",
+    )
 
 
 def _maintenance(reader: Reader, due: dict[str, Deadline]) -> Iterator[Duty]:
     quarterly = [due[maintenance_topic(letter)] for letter in COMPONENTS]
     late = sum(each.status == "overdue" for each in quarterly)
-    yield _none_of("9.1, 9.2", "Programa de mantenimiento", late, ("componente fuera del programa", "componentes fuera del programa"), "programme")
+    yield _none_of(
+        "9.1, 9.2",
+        "Programa de mantenimiento",
+        late,
+        ("componente fuera del programa", "componentes fuera del programa"),
+        "programme",
+    )
     yield _competence(reader, sorted({each.last.folio for each in quarterly if each.last}))
     yield from (_by_deadline(each, "round") for each in quarterly)
     orders = tasks.open_orders(reader)
     is_late = any(each.agreed and each.due < reader.today for each in orders)
-    yield _none_of("9.5", "Mantenimiento correctivo", len(orders), ("orden de trabajo abierta", "órdenes de trabajo abiertas"), "work", [each.record.folio for each in orders], otherwise="missing" if is_late else "due")
+    yield _none_of(
+        "9.5",
+        "Mantenimiento correctivo",
+        len(orders),
+        ("orden de trabajo abierta", "órdenes de trabajo abiertas"),
+        "work",
+        [each.record.folio for each in orders],
+        otherwise="missing" if is_late else "due",
+    )
 
 
 def _competence(reader: Reader, folios: list[int]) -> Duty:
     label = "Personal competente"
     work = [each for each in reader.records(folios) if each.kind.name != "carried_over"]
     if not work:
-        return Duty("9.3", label, "due", "Todavía no hay mantenimiento en esta bitácora.", (), "competence")
+        return Duty(
+            "9.3", label, "due", "Todavía no hay mantenimiento en esta bitácora.", (), "competence"
+        )
     held = {
-        each.folio: competence.covering(reader, each.occurred_at.date(), handle=each.author, company=each.data.get("company"))
+        each.folio: competence.covering(
+            reader, each.occurred_at.date(), handle=each.author, company=each.data.get("company")
+        )
         for each in work
     }
     if lacking := tuple(folio for folio, certificate in held.items() if certificate is None):
-        return Duty("9.3", label, "missing", "No hay una constancia de quien hizo el último mantenimiento.", lacking, "competence")
+        return Duty(
+            "9.3",
+            label,
+            "missing",
+            "No hay una constancia de quien hizo el último mantenimiento.",
+            lacking,
+            "competence",
+        )
     certificates = tuple(sorted({each.folio for each in held.values() if each}))
-    return Duty("9.3", label, "met", "Quien hizo el último mantenimiento tenía una constancia vigente.", certificates)
+    return Duty(
+        "9.3",
+        label,
+        "met",
+        "Quien hizo el último mantenimiento tenía una constancia vigente.",
+        certificates,
+    )
 
 
 def _periodic_test(reader: Reader, owed: Deadline | None) -> Iterator[Duty]:
     if owed is None:
-        yield Duty("10", "Prueba periódica de laboratorio", "exempt", "Su plazo empieza al aprobar la prueba inicial.")
+        yield Duty(
+            "10",
+            "Prueba periódica de laboratorio",
+            "exempt",
+            "Su plazo empieza al aprobar la prueba inicial.",
+        )
         return
     yield _by_deadline(owed, "test")
     label, passed = "Informe de resultados vigente", reader.latest(PASSED)
@@ -161,15 +310,39 @@ def _periodic_test(reader: Reader, owed: Deadline | None) -> Iterator[Duty]:
     if report is None or report.kind is not TEST_REPORT:
         yield Duty("10.2, 12", label, "missing", "El informe no está en la bitácora.", (), "test")
     elif not any(each.files for each in (report.entry, *report.corrections)):
-        yield Duty("10.2, 12", label, "missing", "Está anotado, pero falta adjuntar el original.", (report.folio,), "test")
+        yield Duty(
+            "10.2, 12",
+            label,
+            "missing",
+            "Está anotado, pero falta adjuntar el original.",
+            (report.folio,),
+            "test",
+        )
     else:
         findings = review(reader, report).findings
-        fact = f"Nuestra revisión tiene {spanish.counted(findings, 'observación', 'observaciones')}." if findings else "Está en la bitácora con su original."
+        fact = (
+            f"Nuestra revisión tiene {spanish.counted(findings, 'observación', 'observaciones')}."
+            if findings
+            else "Está en la bitácora con su original."
+        )
         yield Duty("10.2, 12", label, "due" if findings else "met", fact, (report.folio,), "test")
 
 
 def _the_book(reader: Reader) -> Iterator[Duty]:
     station = reader.station
-    yield Duty("Apéndice D", "Nombre y domicilio", "met", f"{station.name}, {station.address}", (station.folio,))
+    yield Duty(
+        "Apéndice D",
+        "Nombre y domicilio",
+        "met",
+        f"{station.name}, {station.address}",
+        (station.folio,),
+    )
     unsigned = reader.waiting(AUTOGRAPHS, limit=_MOST_FOLIOS)
-    yield _none_of("Apéndice D", "Firma autógrafa de quien registra", reader.count_waiting(AUTOGRAPHS, most=10**6), ("registro sin firma autógrafa", "registros sin firma autógrafa"), "autographs", unsigned)
+    yield _none_of(
+        "Apéndice D",
+        "Firma autógrafa de quien registra",
+        reader.count_waiting(AUTOGRAPHS, most=10**6),
+        ("registro sin firma autógrafa", "registros sin firma autógrafa"),
+        "autographs",
+        unsigned,
+    )

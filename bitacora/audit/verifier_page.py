@@ -33,14 +33,22 @@ def verifier_page() -> bytes:
     page = page.replace(">{}<", f">{_labels()}<")
     page = re.sub(r'<link rel="stylesheet" href="(.+?)">', lambda m: inlined("style", m[1]), page)
     page = re.sub(r'<script src="(.+?)"></script>', lambda m: inlined("script", m[1]), page)
-    licences = (f"<!-- {name}\n{(STATIC / 'vendor' / name).read_text(encoding='utf-8')}-->\n" for name in _LICENCES)
+    licences = (
+        f"<!-- {name}\n{(STATIC / 'vendor' / name).read_text(encoding='utf-8')}-->\n"
+        for name in _LICENCES
+    )
     return (page.replace("'self'", " ".join(allowed), 2) + "".join(licences)).encode()
 
 
 def _labels() -> str:
     of_the_station = station_fields(CATALOG, [book.name for book in CATALOG.optional])
     kinds = {
-        name: {"label": kind.label, "fields": _described((OCCURRED_AT, *(of_the_station if name == "station" else ()), *kind.fields))}
+        name: {
+            "label": kind.label,
+            "fields": _described(
+                (OCCURRED_AT, *(of_the_station if name == "station" else ()), *kind.fields)
+            ),
+        }
         for name, kind in CATALOG.kinds.items()
     }
     labels = {"kinds": kinds, "flags": flags.WORDING}
@@ -59,4 +67,7 @@ def _described(fields: Iterable[Field]) -> Data:
         }
         for each in fields
     }
-    return {key: {name: value for name, value in each.items() if value} for key, each in described.items()}
+    return {
+        key: {name: value for name, value in each.items() if value}
+        for key, each in described.items()
+    }

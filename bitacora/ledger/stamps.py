@@ -24,12 +24,26 @@ def checked_stamp(data: Data, *, nonce: int | None = None) -> Stamp:
     from rfc3161_client import VerificationError, VerifierBuilder, decode_timestamp_response
 
     note = str(data.get("checkpoint"))
-    checkpoint, token, root = Checkpoint.parse(note), from_base64(data.get("token")), from_base64(data.get("root"))
+    checkpoint, token, root = (
+        Checkpoint.parse(note),
+        from_base64(data.get("token")),
+        from_base64(data.get("root")),
+    )
     try:
-        response, certificate = decode_timestamp_response(token), x509.load_der_x509_certificate(root)
+        response, certificate = (
+            decode_timestamp_response(token),
+            x509.load_der_x509_certificate(root),
+        )
         verifier = VerifierBuilder(roots=[certificate], nonce=nonce).build()
         verifier.verify(response, sha256(note.encode()).digest())
         name = certificate.subject.rfc4514_string()
     except (VerificationError, ValueError, TypeError, x509.InvalidVersion):
-        raise Malformed("La estampa de tiempo no es de ese sello, o no la firmó la autoridad de ese certificado.") from None
-    return Stamp(checkpoint, response.tst_info.gen_time, f"«{name}», certificado SHA-256 {sha256(root).hexdigest()}")
+        raise Malformed(
+            "La estampa de tiempo no es de ese sello, o no la firmó la autoridad de ese "
+            "certificado."
+        ) from None
+    return Stamp(
+        checkpoint,
+        response.tst_info.gen_time,
+        f"«{name}», certificado SHA-256 {sha256(root).hexdigest()}",
+    )

@@ -153,11 +153,23 @@ class Verifier:
         for folio, stamp in self._stamps.items():
             stamped = stamp.checkpoint
             if (stamped.origin, stamped.root) != (self.chain.origin, roots.get(stamped.size)):
-                self.verdict.fail(folio, f"Los folios 1 a {stamped.size} ya no son los que cubre la estampa de tiempo del folio {folio}.")
+                self.verdict.fail(
+                    folio,
+                    f"Los folios 1 a {stamped.size} ya no son los que cubre la estampa de tiempo "
+                    f"del folio {folio}.",
+                )
         for authority in dict.fromkeys(each.authority for each in self._stamps.values()):
             its = [each for each in self._stamps.values() if each.authority == authority]
-            times = "; ".join(dict.fromkeys(f"los folios 1 a {each.checkpoint.size}, el {each.at:%d/%m/%Y %H:%M} UTC" for each in (its[0], its[-1])))
-            self.verdict.notices.append(f"Según las estampas de tiempo, ya existían {times}. La autoridad la eligió la estación; comprueba que sea de fiar: {authority}.")
+            times = "; ".join(
+                dict.fromkeys(
+                    f"los folios 1 a {each.checkpoint.size}, el {each.at:%d/%m/%Y %H:%M} UTC"
+                    for each in (its[0], its[-1])
+                )
+            )
+            self.verdict.notices.append(
+                f"Según las estampas de tiempo, ya existían {times}. La autoridad la eligió la "
+                f"estación; comprueba que sea de fiar: {authority}."
+            )
 
     def _is_the_stations(self, checkpoint: Checkpoint) -> bool:
         key = self._keyring.station_key_at(checkpoint.size)

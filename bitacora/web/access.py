@@ -23,7 +23,7 @@ _WITH_A_PROVISIONAL_PASSWORD = ("account.password", "login.leave")
 
 
 INSPECTING = "inspecting"
-_ABOUT_THE_ACCOUNT = ("account",)
+_ABOUT_THE_ACCOUNT = ("account", "second_factor", "pins")
 
 
 @dataclass(eq=False)

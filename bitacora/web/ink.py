@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 
-from flask import Blueprint, Response, render_template, request, url_for
+from flask import Blueprint, Response, request, url_for
 
 from bitacora.audit.pdf.ink import sheet_to_sign
 from bitacora.audit.period import Period
@@ -31,7 +31,9 @@ def index() -> Response:
         if form.sent:
             if not any(file.filename for file in request.files.getlist("files")):
                 raise Refused("Adjunta la hoja firmada, escaneada o en fotos.", field="files")
-            return done(url_for(".index"), f"La hoja quedó en el folio {save(form, INK_SHEET).folio}.")
+            return done(
+                url_for(".index"), f"La hoja quedó en el folio {save(form, INK_SHEET).folio}."
+            )
     reader = visit.reader
     today = reader.today
     month_before = today.replace(day=1) - timedelta(days=1)
@@ -41,7 +43,9 @@ def index() -> Response:
         "Este mes": (today.replace(day=1), today),
         "El mes pasado": (month_before.replace(day=1), month_before),
     }
-    latest = reader.records(mark.folio for mark in reader.marked(INK_SHEET.name)[: -_SHOWN - 1 : -1])
+    latest = reader.records(
+        mark.folio for mark in reader.marked(INK_SHEET.name)[: -_SHOWN - 1 : -1]
+    )
     return form.page("inspection/ink.html", periods=periods, latest=dossiers(reader, latest))
 
 
@@ -50,7 +54,11 @@ def index() -> Response:
 def sheet() -> Response:
     reader = visit.reader
     try:
-        since, until = (parse_day(request.args.get(key) or reader.today.isoformat()) for key in ("from", "to"))
-        return pdf_reply(sheet_to_sign(reader, Period.of(reader, since, until)), f"hoja-{since}-{until}.pdf")
+        since, until = (
+            parse_day(request.args.get(key) or reader.today.isoformat()) for key in ("from", "to")
+        )
+        return pdf_reply(
+            sheet_to_sign(reader, Period.of(reader, since, until)), f"hoja-{since}-{until}.pdf"
+        )
     except Refused as refusal:
         return done(url_for(".index"), refusal.objections[0].message)

@@ -25,7 +25,12 @@ from bitacora.web.signed_forms import keeps, needs_book
 from bitacora.web.visit import visit
 
 pages = Blueprint("inspection", __name__)
-navigation.offer(pages, navigation.Place("inspection.index", "Inspección", "clipboard-pen", navigation.RECORDS, order=35))
+navigation.offer(
+    pages,
+    navigation.Place(
+        "inspection.index", "Inspección", "clipboard-pen", navigation.RECORDS, order=35
+    ),
+)
 
 # By the name that a duty gives: the button's words, its page, and what the page is given.
 _REMEDIES: dict[str, tuple[str, str, Data]] = {
@@ -47,7 +52,11 @@ _MEASURES_AT_FIRST, _MOST_MEASURES = 5, 60
 @allow(EVERYONE)
 def index() -> str:
     reader = visit.reader
-    return render_template("inspection/index.html", has_srv=keeps("nom004"), visits=dossiers(reader, reader.of_kind(VISIT.name)[::-1]))
+    return render_template(
+        "inspection/index.html",
+        has_srv=keeps("nom004"),
+        visits=dossiers(reader, reader.of_kind(VISIT.name)[::-1]),
+    )
 
 
 @pages.post("/inspection/begin")
@@ -64,19 +73,29 @@ def readiness() -> str:
     needs_book("nom004")
     chapters = duties(visit.reader)
     counts = Counter(duty.state for chapter in chapters.values() for duty in chapter)
-    return render_template("inspection/readiness.html", chapters=chapters, counts=counts, remedies=_REMEDIES)
+    return render_template(
+        "inspection/readiness.html", chapters=chapters, counts=counts, remedies=_REMEDIES
+    )
 
 
 @pages.route("/inspection/visit", methods=["GET", "POST"])
 @allow(STAFF)
 def record_visit() -> Response:
     count = min(request.args.get("measures", _MEASURES_AT_FIRST, type=int), _MOST_MEASURES)
-    measures = [(Text(f"measure{n}", f"Medida {n}"), Day(f"due{n}", f"Plazo de la medida {n}", future=True)) for n in range(1, count + 1)]
-    form = Form((*VISIT.fields, WHEN, *(field for pair in measures for field in pair)), {"authority": "ASEA"})
+    measures = [
+        (Text(f"measure{n}", f"Medida {n}"), Day(f"due{n}", f"Plazo de la medida {n}", future=True))
+        for n in range(1, count + 1)
+    ]
+    form = Form(
+        (*VISIT.fields, WHEN, *(field for pair in measures for field in pair)),
+        {"authority": "ASEA"},
+    )
     with form.catching():
         if form.sent:
             data = form.values()
-            ordered = [_measure(pair, data) for pair in measures if any(each.key in data for each in pair)]
+            ordered = [
+                _measure(pair, data) for pair in measures if any(each.key in data for each in pair)
+            ]
             occurred_at = data.pop(WHEN.key, None)
             signed = submission_of(form, VISIT.name, data, occurred_at)
             if not signed.files:
@@ -85,19 +104,31 @@ def record_visit() -> Response:
                 outcome = submit(writer, signed)
                 for measure in () if outcome.repeated else ordered:
                     order = measure | {"origin": outcome.record.id}
-                    submit(writer, replace(signed, kind=WORK_ORDER.name, id=None, files=(), data=order))
-            return done(url_for("work.index" if ordered else ".index"), f"La visita quedó en el folio {outcome.record.folio}.")
+                    submit(
+                        writer, replace(signed, kind=WORK_ORDER.name, id=None, files=(), data=order)
+                    )
+            return done(
+                url_for("work.index" if ordered else ".index"),
+                f"La visita quedó en el folio {outcome.record.folio}.",
+            )
     return form.page("inspection/visit.html", measures=measures, most=_MOST_MEASURES)
 
 
 def _measure(fields: tuple[Text, Day], data: Data) -> Data:
     """Takes it out of the form's data. Its words and its date go together."""
     given = {each.key: data.pop(each.key, None) for each in fields}
-    what, due = parse_fields([replace(each, required=True) for each in fields], given, visit.reader).values()
+    what, due = parse_fields(
+        [replace(each, required=True) for each in fields], given, visit.reader
+    ).values()
     return {"what": what, "due": due}
 
 
 @notices.shown(pages, "everywhere")
 def _read_only() -> Iterator[Notice]:
     if session.get(INSPECTING) and request.endpoint != "inspection.index":
-        yield Notice(title="Vista de inspección: solo lectura", icon="eye", url=url_for("inspection.index"), action="Volver")
+        yield Notice(
+            title="Vista de inspección: solo lectura",
+            icon="eye",
+            url=url_for("inspection.index"),
+            action="Volver",
+        )

@@ -1,4 +1,4 @@
-"""Outside witnesses: an old checkpoint put to the test, time stamps, and the verifier to take away."""
+"""Outside witnesses: an old checkpoint, time stamps, and the verifier to take away."""
 
 from io import BytesIO
 
@@ -21,9 +21,21 @@ from bitacora.web.replies import by_htmx, done
 from bitacora.web.visit import visit
 
 pages = Blueprint("witnesses", __name__)
-navigation.offer(pages, navigation.Place("witnesses.stamps", "Estampas de tiempo", "stamp", navigation.SETTINGS, hint="Un testigo externo, cada día", order=23))
+navigation.offer(
+    pages,
+    navigation.Place(
+        "witnesses.stamps",
+        "Estampas de tiempo",
+        "stamp",
+        navigation.SETTINGS,
+        hint="Un testigo externo, cada día",
+        order=23,
+    ),
+)
 
-_CHECKPOINT = Text("checkpoint", "Sello", multiline=True, help="Puedes pegar completo el aviso en que llegó.")
+_CHECKPOINT = Text(
+    "checkpoint", "Sello", multiline=True, help="Puedes pegar completo el aviso en que llegó."
+)
 _URL = Text("url", "Dirección de la autoridad (RFC 3161)", help="En blanco, dejan de pedirse.")
 
 
@@ -33,7 +45,9 @@ def check() -> Response | str:
     form, verdict, earlier = Form((_CHECKPOINT,)), None, None
     with form.catching():
         if form.sent:
-            saved = form.text("checkpoint").encode() or next((each.content for each in form.files()), b"")
+            saved = form.text("checkpoint").encode() or next(
+                (each.content for each in form.files()), b""
+            )
             try:
                 earlier = Checkpoint.read(saved[:100_000])
             except Malformed as error:
@@ -63,11 +77,18 @@ def stamps() -> Response:
                 uploaded = (stamping.root_certificate(each.content) for each in form.files())
                 setting["root"] = next(uploaded, stored.get("root"))
                 if not setting["root"]:
-                    raise Refused("Adjunta el certificado raíz que publica la autoridad.", field="files")
+                    raise Refused(
+                        "Adjunta el certificado raíz que publica la autoridad.", field="files"
+                    )
                 visit.close()
                 stamping.stamp(visit.logbook, setting)
             with visit.writing() as writer:
                 station_settings(writer).put(stamping.SETTING, setting)
                 runs.forget(writer.transaction, writer.number, stamping.JOB)
-            return done(url_for(".stamps"), "La primera estampa ya está en la bitácora." if setting else "Ya no se pedirán estampas.")
+            return done(
+                url_for(".stamps"),
+                "La primera estampa ya está en la bitácora."
+                if setting
+                else "Ya no se pedirán estampas.",
+            )
     return form.page("inspection/stamps.html", last=visit.reader.latest("timestamp"))

@@ -21,12 +21,24 @@ def sheet_to_sign(reader: Reader, period: Period) -> bytes:
             continue
         if len(rows) == MOST_ENTRIES:
             raise Refused(f"Son más de {MOST_ENTRIES:,} registros; elige menos días.", field="from")
-        told = " · ".join(f"{each.label}: {each.text}" for each in beyond_the_title(record, details(reader, record)))
+        told = " · ".join(
+            f"{each.label}: {each.text}"
+            for each in beyond_the_title(record, details(reader, record))
+        )
         told = told if len(told) <= _MOST_TOLD else f"{told[:_MOST_TOLD]}… (sigue en la bitácora)"
-        remarks = ". ".join(each for each in remarks_on(dossier) if not each.startswith("Sin firma"))
+        remarks = ". ".join(
+            each for each in remarks_on(dossier) if not each.startswith("Sin firma")
+        )
         author = reader.name_of(record.author)
         when = spanish.short_moment(reader.local(record.occurred_at))
-        rows.append([f"{record.folio}\n{record.entry.hash[:8]}", when, "\n".join(filter(None, (record.title, told, remarks))), author])
+        rows.append(
+            [
+                f"{record.folio}\n{record.entry.hash[:8]}",
+                when,
+                "\n".join(filter(None, (record.title, told, remarks))),
+                author,
+            ]
+        )
         for name in {author, *(autograph.name for autograph, _ in dossier.autographs)}:
             folios.setdefault(name, []).append(str(record.folio))
     if not rows:
@@ -34,7 +46,17 @@ def sheet_to_sign(reader: Reader, period: Period) -> bytes:
     days = " al ".join(dict.fromkeys(map(spanish.long_day, (period.since, period.until))))
     signers = [[name, ", ".join(numbers), ""] for name, numbers in sorted(folios.items())]
     sections = [
-        table(f"Registros del {days}", {"Folio y huella": 1.2, "Fecha y hora": 1.8, "Registro": 6, "Quién": 2}, rows),
-        table("Firmas autógrafas (Apéndice D)", {"Trabajador": 2.5, "Folios que firma": 4, "Firma con tinta": 3.5}, signers, padding=18, ruled=True),
+        table(
+            f"Registros del {days}",
+            {"Folio y huella": 1.2, "Fecha y hora": 1.8, "Registro": 6, "Quién": 2},
+            rows,
+        ),
+        table(
+            "Firmas autógrafas (Apéndice D)",
+            {"Trabajador": 2.5, "Folios que firma": 4, "Firma con tinta": 3.5},
+            signers,
+            padding=18,
+            ruled=True,
+        ),
     ]
     return typeset_alone(reader, "ink.typ", {"sections": sections})

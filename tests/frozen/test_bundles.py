@@ -1,0 +1,21 @@
+import pytest
+
+from tests.commands import Commands
+from tests.frozen.verdicts import BUNDLES, SOUND, VERDICTS, agrees
+
+
+@pytest.mark.parametrize("case", VERDICTS, ids="+".join)
+def test_the_command_judges_each_as_it_always_did(case, tmp_path):
+    name, witness, key = case
+    flags = ["--checkpoint", BUNDLES / f"{witness}.txt"] if witness else []
+    flags += ["--key", (BUNDLES / f"{key}.txt").read_text()] if key else []
+    exits = int(VERDICTS[case] != SOUND)
+    said = Commands(tmp_path / "none").json("verify", BUNDLES / f"{name}.zip", *flags, exits=exits)
+    assert agrees(
+        VERDICTS[case], [(each["folio"], each["message"]) for each in said["problems"]]
+    ), said
+    assert not (tmp_path / "none").exists()
+
+
+def test_every_frozen_bundle_has_a_verdict():
+    assert {each.stem for each in BUNDLES.glob("*.zip")} == {name for name, _, _ in VERDICTS}
