@@ -20,7 +20,7 @@ DIGEST = "digest:"
 
 def reminder_days(deadline: Deadline) -> tuple[int, ...]:
     is_a_test = deadline.key.startswith(("test.", "nadf010."))
-    return DAYS_BEFORE_A_TEST if is_a_test else DAYS_BEFORE
+    return (deadline.notice_days, *(DAYS_BEFORE_A_TEST if is_a_test else DAYS_BEFORE))
 
 
 def concerns(reader: Reader, deadline: Deadline, channel: Channel, channels: list[Channel]) -> bool:

@@ -46,14 +46,14 @@ def covering(reader: Reader, day: date, *, handle: str, company: str | None) -> 
     return next((each for each in held if in_force(each, day)), None)
 
 
-def noted(reader: Reader, proposal: Proposal) -> Data:
+def noted(reader: Reader, proposal: Proposal, *, asked: bool = True) -> Data:
     """The data, with what the book knew of the worker's competence on that day.
 
     A script's entry is stored as it was given, unless it makes a claim of its own.
     """
     data, replaced = dict(proposal.data), proposal.replaces
     claimed = [data.pop(key, None) for key in ("competence", "certificate")]
-    if not any(claimed) and (replaced or proposal.actor.via not in ("web", "offline")):
+    if not any(claimed) and (replaced or not asked or proposal.actor.via not in ("web", "offline")):
         return data
     author = replaced.author if replaced else proposal.actor.author
     found = covering(

@@ -34,6 +34,8 @@ class Deadline:
     work: int | None = None
     # False for a mere reminder, which is never written down as missed.
     binding: bool = True
+    # How many days ahead the station asked to be told, besides the usual reminders.
+    notice_days: int = 0
 
     @property
     def title(self) -> str:

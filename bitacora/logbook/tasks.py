@@ -7,13 +7,14 @@ whatever door it came in, and stops being one if it is corrected or voided.
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
+from typing import Any
 
 from bitacora.ledger.entry import Data
 from bitacora.logbook import competence, intervals, spanish
 from bitacora.logbook.assignees import ASSIGNEE, responsible
 from bitacora.logbook.deadlines import Deadline
 from bitacora.logbook.errors import Refused
-from bitacora.logbook.fields import Day, Flag, Moment, Reference, Text
+from bitacora.logbook.fields import Context, Day, Flag, Moment, Reference, Text
 from bitacora.logbook.intervals import Interval
 from bitacora.logbook.kinds import CLOSES, Kind, Proposal
 from bitacora.logbook.reader import Mark, Reader
@@ -138,12 +139,16 @@ def check_ends_after_start(proposal: Proposal) -> None:
         raise Refused(f"El término no puede ser anterior al inicio ({began}).", field="ended_at")
 
 
-def checked_work(reader: Reader, proposal: Proposal) -> Data:
-    """What holds for any finished piece of work."""
+def checked_work(reader: Reader, proposal: Proposal, *, on_the_srv: bool = True) -> Data:
+    """What holds for any finished piece of work. Only the SRV's asks for competence (9.3)."""
     check_ends_after_start(proposal)
     if proposal.data.get("disables_srv") and "ended_at" not in proposal.data:
         raise Refused("Anota a qué hora volvió a operar el SRV (9.4).", field="ended_at")
-    return competence.noted(reader, proposal)
+    return competence.noted(reader, proposal, asked=on_the_srv)
+
+
+def is_on_the_srv(order: Record) -> bool:
+    return "item" in order.data or order.kind.name in ("maintenance", "round", "test_report")
 
 
 def _still_open(reader: Reader, proposal: Proposal, key: str, *topics: str) -> Record:
@@ -165,7 +170,7 @@ def _check_done(reader: Reader, proposal: Proposal) -> Data:
         raise Refused("Indica la orden de trabajo o la tarea; solo una.", field="closes")
     if "task" in data:
         task = _still_open(reader, proposal, "task", RECURRING)
-        return checked_work(reader, proposal) | {"what": task.data["name"]}
+        return checked_work(reader, proposal, on_the_srv=False) | {"what": task.data["name"]}
     order = _still_open(reader, proposal, "closes", WORK)
     if "notes" not in data:
         raise Refused("Escribe qué se hizo.", field="notes")
@@ -175,7 +180,7 @@ def _check_done(reader: Reader, proposal: Proposal) -> Data:
             f"No puede ser anterior a la orden (folio {order.folio}).", field="occurred_at"
         )
     about = {"item": order.data["item"]} if "item" in order.data else {}
-    return checked_work(reader, proposal) | about | {"what": order_of(reader, order).title}
+    return checked_work(reader, proposal, on_the_srv=is_on_the_srv(order)) | about | {"what": order_of(reader, order).title}
 
 
 def _check_assignment(reader: Reader, proposal: Proposal) -> Data:
@@ -203,6 +208,14 @@ def _marks(record: Record) -> Iterable[tuple[str, datetime]]:
         yield task_topic(data["task"]), at
     if data.get("disables_srv"):
         yield DISABLED, at
+
+
+class _InTheTitle(Text):
+    def show(self, stored: Any, context: Context) -> str:
+        return ""
+
+    def cell(self, stored: Any, context: Context) -> str:
+        return str(stored)
 
 
 _ITEM = Text("item", "Clave del equipo", on_form=False)
@@ -244,7 +257,7 @@ WORK_DONE = Kind(
     own_fields=(
         Reference("closes", "Cierra la orden", relation=CLOSES),
         Reference("task", "Tarea", relation="does"),
-        Text("what", "Trabajo", on_form=False),
+        _InTheTitle("what", "Trabajo", on_form=False),
         _ITEM,
         Text("notes", "Qué se hizo", multiline=True),
         Text("parts", "Refacciones"),

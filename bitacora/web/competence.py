@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from flask import Blueprint, Response, render_template, request, url_for
 
-from bitacora.logbook import competence
+from bitacora.logbook import competence, tasks
 from bitacora.logbook.assignees import with_role
 from bitacora.logbook.competence import CERTIFICATE
 from bitacora.logbook.roles import EVERYONE, SUPERVISORS
@@ -65,9 +65,12 @@ def add() -> Response:
 @notices.shown(pages, "everywhere")
 def _none_in_force() -> Iterator[Notice]:
     is_maintenance = (
-        request.endpoint in ("rounds.sign", "work.finish")
+        request.endpoint == "rounds.sign"
         or (request.view_args or {}).get("slug") == "maintenance"
     )
+    if request.endpoint == "work.finish" and request.view_args:
+        order = visit.reader.find(request.view_args["folio"])
+        is_maintenance = order is not None and tasks.is_on_the_srv(order)
     if not is_maintenance or not keeps("nom004"):
         return
     reader = visit.reader

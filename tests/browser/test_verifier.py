@@ -68,7 +68,7 @@ def test_a_photo_of_a_printed_seal_is_checked(book, server, tablet, tmp_path):
     code.save(tmp_path / "seal.png", scale=5, border=30)
     size = book.size
     book.record("note", notes="Después")
-    tablet.log_in(server.url, "inspectora")
+    tablet.log_in(server, "inspectora")
     tablet.page.goto(f"{server.url}/witness")
     tablet.page.set_input_files("#seal-photo", tmp_path / "seal.png")
     tablet.sees(f"Los folios 1 a {size} son exactamente")

@@ -150,6 +150,7 @@ def year_of(reader: Reader, year: int) -> list[Line]:
         occasions = list(_planned(deadline, interval, year))
         if interval:
             marks = reader.marked(topic, until=day_end(date(year, 12, 31), reader.zone))
+            marks += _pressure_imports(reader) if topic == backup_topic("pressure") else []
             occasions += _done(sorted({*marks, *filter(None, [deadline.last])}), rule)
         of_the_year = sorted(
             (each for each in occasions if each.day.year == year), key=lambda each: each.day
@@ -171,6 +172,12 @@ def in_short(occasions: list[Occasion]) -> list[tuple[str, str]]:
         (state, ", ".join(days) if len(days) <= 2 else spanish.counted(len(days), "vez", "veces"))
         for state, days in by_state.items()
     ]
+
+
+def _pressure_imports(reader: Reader) -> list[Mark]:
+    """Each by the end of its data, which is how far it backs up."""
+    imports = (each for each in reader.of_kind("import") if "pressure" in each.data.get("what", ()))
+    return [Mark(until, each.folio) for each in imports if (until := each.moment("until"))]
 
 
 def _interval_on(choices: list[_Choice], usual: Interval, day: date) -> Interval:
