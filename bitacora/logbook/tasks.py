@@ -180,7 +180,11 @@ def _check_done(reader: Reader, proposal: Proposal) -> Data:
             f"No puede ser anterior a la orden (folio {order.folio}).", field="occurred_at"
         )
     about = {"item": order.data["item"]} if "item" in order.data else {}
-    return checked_work(reader, proposal, on_the_srv=is_on_the_srv(order)) | about | {"what": order_of(reader, order).title}
+    return (
+        checked_work(reader, proposal, on_the_srv=is_on_the_srv(order))
+        | about
+        | {"what": order_of(reader, order).title}
+    )
 
 
 def _check_assignment(reader: Reader, proposal: Proposal) -> Data:

@@ -65,8 +65,7 @@ def add() -> Response:
 @notices.shown(pages, "everywhere")
 def _none_in_force() -> Iterator[Notice]:
     is_maintenance = (
-        request.endpoint == "rounds.sign"
-        or (request.view_args or {}).get("slug") == "maintenance"
+        request.endpoint == "rounds.sign" or (request.view_args or {}).get("slug") == "maintenance"
     )
     if request.endpoint == "work.finish" and request.view_args:
         order = visit.reader.find(request.view_args["folio"])

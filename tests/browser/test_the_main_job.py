@@ -91,3 +91,21 @@ def test_a_refusal_and_an_ended_session_keep_the_text_signature_and_file(book, s
         "a.txt",
         1,
     )
+
+
+def test_a_rounds_answers_survive_a_reload_with_no_button_pressed(book, server, tablet):
+    tablet.log_in(server, "tecnico")
+    page = tablet.page
+    page.goto(f"{server.url}/round/i")
+    page.locator("#i-2").get_by_text("Con fallas").tap()
+    with page.expect_response(lambda reply: "hose" in (reply.request.post_data or "")):
+        page.locator("#i-2").get_by_text("La manguera no tiene").tap()
+    page.reload()
+    assert page.locator("#i-2 input:checked").count() == 2
+    tablet.tap("Todo lo demás en orden")
+    tablet.sees("Arranca al despachar")
+    page.goto(f"{server.url}/round/sign")
+    tablet.sign()
+    tablet.tap("Firmar la ronda")
+    tablet.sees("Ronda firmada")
+    assert book.find(book.size).data["components"] == ["i"]

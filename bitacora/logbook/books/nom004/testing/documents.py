@@ -91,6 +91,7 @@ def _deadline(record: Record, as_of: date) -> Deadline | None:
     label = f"Renovar: {record.data['name']}"
     return Deadline(
         key=f"document.{record.folio}",
+        notice_days=record.data.get("notice_days", USUAL_NOTICE_DAYS),
         label=label,
         section="",
         due=_expiry(record),
