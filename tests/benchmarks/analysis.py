@@ -1,6 +1,6 @@
 """Reading and rules over a million readings, against a `csv` loop that does nothing with its rows.
 
-Run `python tests/benchmarks/analysis.py`. It exits 1 if a target is missed. Each figure is the
+Run `python -m tests.benchmarks.analysis`. It exits 1 if a target is missed. Each figure is the
 best processor time of five runs, in a fresh process for each file. Not for Windows.
 """
 
@@ -11,6 +11,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import Counter
 from datetime import datetime, timedelta
 from math import sin
 from pathlib import Path
@@ -19,6 +20,7 @@ from zoneinfo import ZoneInfo
 
 from bitacora.norms.nom004.pressure import assess
 from bitacora.readers.monitor import read_monitor_file
+from tests.benchmarks.measuring import best_times, tell
 
 ROWS = 1_000_000
 RUNS = 5
@@ -90,7 +92,24 @@ def measure(path, rows):
 
 def in_fresh_process(path, kind, rows):
     write(path, kind, rows)
-    return json.loads(subprocess.check_output([sys.executable, __file__, str(path), str(rows)]))
+    return json.loads(
+        subprocess.check_output([sys.executable, "-m", __spec__.name, str(path), str(rows)])
+    )
+
+
+def beside_pandas(path):
+    from tests.benchmarks import with_pandas
+
+    def ours():
+        export = read_monitor_file(path.read_bytes(), zone=ZoneInfo("America/Mexico_City"))
+        return Counter(
+            each.rule for each in assess({each.sensor: [each] for each in export.series})
+        )
+
+    write(path, "plain", ROWS)
+    assert ours() == +Counter(with_pandas.findings(path))
+    mine, theirs = best_times(ours, lambda: with_pandas.findings(path), clock=time.process_time)
+    return tell("Analysis, times a pandas script", mine / theirs, most=1, detail=f"{mine:.2f} s")
 
 
 def main():
@@ -111,6 +130,7 @@ def main():
                 f"{megabytes:.0f} MB, {whole / tenth:.1f} times a tenth of the rows: "
                 + ("holds" if holds else "MISSED")
             )
+        missed |= beside_pandas(path)
     return int(missed)
 
 

@@ -62,6 +62,6 @@ def test_a_chart_of_months_keeps_a_peak_of_one_reading(book, enter):
     rows = (f"{at},{7.77 if n == 12_345 else n % 3 - 3}" for n, at in enumerate(times))
     person = enter("tecnico")
     confirm(person, "\n".join(("Fecha,Presión (pca)", *rows)).encode())
-    served = person.get("/monitor/chart").text
+    served = person.get("/monitor/chart?from=0").text
     assert "7.77" in served
     assert served.count(",") < 20_000

@@ -1,0 +1,95 @@
+"""Durable appends of one note, singly and in batches, beside bare sqlite3 and `eventsourcing`.
+
+All three use WAL with synchronous=FULL, on the same disk.
+"""
+
+import json
+import sqlite3
+import tempfile
+from pathlib import Path
+
+from eventsourcing.application import Application
+from eventsourcing.domain import Aggregate, event
+
+from bitacora.logbook.opening import open_installation
+from bitacora.logbook.recording import Submission, submit_each
+from bitacora.logbook.roles import Actor
+from tests.benchmarks.measuring import best_times, run, tell
+from tests.books import Book
+
+SINGLES, BATCH = 300, 5000
+NOTE = "Se revisó la pistola 7 y no gotea."
+
+
+class Logbook(Aggregate):
+    @event("Noted")
+    def note(self, text):
+        pass
+
+
+def ours(folder):
+    book = Book.open(open_installation(folder / "ours", create=True), {"a": ("A", "operator")})
+    note = Submission(kind="note", actor=Actor("a", "cli"), data={"notes": NOTE})
+
+    def append(count):
+        with book.logbook.writing() as writer:
+            assert len(list(submit_each(writer, [note] * count))) == count
+
+    return append
+
+
+def theirs(folder):
+    settings = {
+        "PERSISTENCE_MODULE": "eventsourcing.sqlite",
+        "SQLITE_DBNAME": str(folder / "theirs"),
+    }
+    application, logbook = Application(env=settings), Logbook()
+    with application.recorder.datastore.transaction(commit=False) as cursor:
+        cursor.execute("PRAGMA synchronous")
+        assert cursor.fetchone()[0] == 2
+
+    def append(count):
+        for _ in range(count):
+            logbook.note(NOTE)
+        application.save(logbook)
+
+    return append
+
+
+def bare(folder):
+    connection = sqlite3.connect(folder / "bare")
+    connection.executescript(
+        "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; CREATE TABLE t (body)"
+    )
+
+    def append(count):
+        with connection:
+            connection.executemany(
+                "INSERT INTO t VALUES (?)", ([json.dumps({"notes": NOTE})] for _ in range(count))
+            )
+
+    return append
+
+
+def main(folder):
+    missed = False
+    with tempfile.TemporaryDirectory(dir=folder) as scratch:
+        appends = [make(Path(scratch)) for make in (ours, theirs, bare)]
+        for what, times, count, least in (("Single", SINGLES, 1, 0.5), ("Batched", 1, BATCH, 5)):
+            works = (
+                lambda each=each, times=times, count=count: [each(count) for _ in range(times)]
+                for each in appends
+            )
+            rates = [times * count / seconds for seconds in best_times(*works)]
+            detail = "a second: ours {:,.0f}, eventsourcing {:,.0f}, sqlite3 {:,.0f}".format(*rates)
+            missed |= tell(
+                f"{what} appends, times eventsourcing's rate",
+                rates[0] / rates[1],
+                least=least,
+                detail=detail,
+            )
+    return missed
+
+
+if __name__ == "__main__":
+    run(main)
