@@ -7,6 +7,7 @@ as far as a type checker can follow it in a checkout.
 from . import (
     backing_up,
     calendar,
+    chain,
     channels,
     console,
     jobs,
@@ -24,6 +25,7 @@ from .running import start, tick
 __all__ = [
     "backing_up",
     "calendar",
+    "chain",
     "channels",
     "console",
     "jobs",

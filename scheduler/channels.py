@@ -8,7 +8,7 @@ from uuid import uuid4
 
 from bitacora.ledger.entry import Data
 from bitacora.logbook.errors import Refused
-from bitacora.logbook.fields import Choice, Field, Integer, Text, parse_fields
+from bitacora.logbook.fields import MAX_LINE, Choice, Field, Integer, Text, parse_fields
 from bitacora.logbook.reader import Reader
 from bitacora.logbook.roles import STAFF
 from bitacora.logbook.settings import Settings
@@ -137,6 +137,12 @@ def set_mail_server(reader: Reader, settings: Settings, given: Data) -> None:
     if ("user" in data) != ("password" in data):
         raise Refused("El usuario y la contraseña van juntos.", field="password")
     settings.put(MAIL_SERVER, data)
+
+
+def mail_address(text: str) -> str:
+    if len(text) > MAX_LINE:
+        raise Refused("Es demasiado largo para ser una dirección de correo.", field="address")
+    return str(_well_shaped({"address": text})["address"])
 
 
 def has_mail_server(settings: Settings) -> bool:

@@ -7,7 +7,7 @@ from typing import Generic, TypeVar
 from bitacora.ledger.entry import Data
 from bitacora.logbook.logbook import Installation, Logbook
 
-from . import backing_up, console, stamping, verifying, watching
+from . import backing_up, chain, console, stamping, verifying, watching
 from .runs import DAY, HOUR, MINUTE
 
 About = TypeVar("About", Logbook, Installation)
@@ -58,6 +58,19 @@ OF_EACH_STATION: list[Job[Logbook]] = [
     ),
 ]
 OF_THE_INSTALLATION: list[Job[Installation]] = [
+    Job(
+        chain.STANDINGS,
+        "No se pudo poner al día el panorama de las estaciones",
+        chain.assess_what_changed,
+        lambda settings: MINUTE,
+        takes_at_most=5 * MINUTE,
+    ),
+    Job(
+        chain.DIGEST,
+        "No salió el resumen semanal",
+        chain.send_digests,
+        lambda settings: 5 * MINUTE if chain.is_wanted(settings) else None,
+    ),
     Job(
         backing_up.JOB,
         "No se pudo respaldar",

@@ -11,6 +11,7 @@ from sqlalchemy import select
 
 from bitacora.ledger.schema import heads
 from bitacora.logbook.logbook import Installation, Logbook
+from bitacora.logbook.schema import PRESENT
 from bitacora.logbook.settings import Settings
 
 from . import jobs, outbox, runs, warnings
@@ -64,7 +65,7 @@ class _Watch:
         installation = self._installation
         now = int(installation.clock().timestamp())
         with installation.database.reading() as transaction:
-            rows = transaction.execute(select(heads.c.station, heads.c.size)).all()
+            rows = transaction.execute(select(heads.c.station, heads.c.size).where(PRESENT)).all()
         # Each station's turn comes at a different second, so a thousand do not come at once.
         state = {
             row.station: (row.size, (now + row.station) // _IDLE_STATIONS_EVERY) for row in rows

@@ -86,9 +86,7 @@ def add() -> Response:
     return form.plain_page("Agregar un destino", back=_back())
 
 
-@pages.route("/reminders/mail", methods=["GET", "POST"])
-@allow(ADMINS)
-def mail_server() -> Response:
+def mail_server_form(settings: Settings) -> Form:
     password = Password(
         "password",
         "Contraseña",
@@ -96,9 +94,15 @@ def mail_server() -> Response:
         required=False,
         help="En blanco se conserva la anterior. Gmail pide una «contraseña de aplicación».",
     )
-    stored = station_settings().get(channels.MAIL_SERVER)
+    stored = settings.get(channels.MAIL_SERVER)
     initial = {"port": 587, "security": "starttls"} | stored | {"password": None}
-    form = Form((*channels.SERVER_FIELDS[:-1], password), initial)
+    return Form((*channels.SERVER_FIELDS[:-1], password), initial)
+
+
+@pages.route("/reminders/mail", methods=["GET", "POST"])
+@allow(ADMINS)
+def mail_server() -> Response:
+    form = mail_server_form(station_settings())
     with form.catching():
         if form.sent:
             with visit.writing() as writer:

@@ -40,7 +40,7 @@ class Visit:
     def _capacities(self) -> set[str | None]:
         account = self.account
         held = {self.membership.role}
-        if account.chain_role or len(account.active_memberships) > 1:
+        if account.sees_several_stations:
             held |= IN_SEVERAL_STATIONS
         return held | CHAIN_ADMINS if account.chain_role in ADMINS else held
 

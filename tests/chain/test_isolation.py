@@ -3,6 +3,7 @@
 Each walk is made by the other station's own people too, to show that it finds what it looks for.
 """
 
+import re
 import time
 from io import BytesIO
 from itertools import product
@@ -16,16 +17,24 @@ from bitacora.audit import background
 from bitacora.ledger.schema import metadata
 from bitacora.logbook.access.staff import add_person
 from bitacora.logbook.roles import THE_CONSOLE
+from bitacora.scheduler import channels, outbox
 from tests.books import PASSWORD, STROKES, Book
 from tests.chain.programs import Program, id_of, token_for
 from tests.chain.stations import another, permit
+from tests.postgres import free_port
 from tests.tablets import PIN, SCRIPT, Device, give_pins
 from tests.visitors import Visitor, hidden_fields
 
 SECRET = "reservad"
 # Where a route's variable may find its value, besides the lists in `Theirs`.
 KEY_COLUMNS = ("id", "token", "token_hash", "handle", "sha256")
+ANY_OF = re.compile(r"<any\((.*?)\):(\w+)>")
 ENDS_THE_VISIT = ("/logout", "/tablet/lock")
+
+
+def feed_of(visitor):
+    visitor.press("/reminders", "/reminders/calendar")
+    return re.search(r"/calendar/\d+/[\w-]+\.ics", visitor.get("/reminders").text)[0]
 
 
 class Theirs:
@@ -48,10 +57,16 @@ class Theirs:
             result="passed",
             files=files,
         )
+        book.record("equipment", by="ajena", action="describe", item="i-1", make=f"{SECRET}a")
         give_pins(book, "ajeno")
         self.tablet = Device(app).enrol(f"Caseta {SECRET}a", "ajena")
         self.token = token_for(book, "ajena")
         self.admin = Visitor(app).log_in("ajena")
+        self.feed = feed_of(self.admin)
+        with book.logbook.writing() as writer:
+            where = {"way": "ntfy", "topic_url": f"http://127.0.0.1:{free_port()}/{SECRET}o"}
+            settings = outbox.settings_of(book.logbook, writer)
+            self.channel = channels.add_channel(writer, settings, "ajena", where)
         self.admin.save("/exports")
         while background.jobs(book.logbook)[0].is_running:
             time.sleep(0.05)
@@ -69,13 +84,17 @@ class Theirs:
                 if "station" in table.c
             }
 
+    def numbers(self, variable):
+        if variable in ("number", "station"):
+            return [1, self.book.logbook.number]
+        return [each.folio for each in (self.note, self.open, self.report)]
+
     def values(self, variable):
         known = {
-            "folio": [each.folio for each in (self.note, self.open, self.report)],
             "reference": [self.note.folio, self.note.id],
-            "number": [1, self.book.logbook.number],
             "station": [id_of(self.book)],
-            "size": ["small"],
+            "channel_id": [self.channel.id],
+            "key": ["i-1"],
             "slug": ["note"],
             "handle": ["ajeno"],
         }
@@ -98,8 +117,12 @@ def addresses(app, method, theirs, prefix=""):
     for rule in app.url_map.iter_rules():
         if method in rule.methods and rule.rule not in ENDS_THE_VISIT and rule.endpoint != "static":
             names = sorted(rule.arguments - set(rule.defaults or ()))
-            numeric = [name for name in names if f"int:{name}>" in rule.rule and name != "number"]
-            options = [theirs.values("folio" if name in numeric else name) for name in names]
+            numeric = re.findall(r"<int[^:]*:(\w+)>", rule.rule)
+            fixed = {name: re.findall(r"\w+", words) for words, name in ANY_OF.findall(rule.rule)}
+            options = [
+                fixed.get(name) or (theirs.numbers if name in numeric else theirs.values)(name)
+                for name in names
+            ]
             for values in product(*options):
                 given = dict(zip(names, values, strict=True)) | (rule.defaults or {})
                 yield prefix + urls.build(rule.endpoint, given, method=method)
@@ -135,10 +158,12 @@ def test_no_page_shows_or_changes_another_station(app, book, theirs):
     pages += ["/entries?q=algo", f"/entries?folio={theirs.note.id}", "/entries?author=ajena"]
     export = background.jobs(theirs.book.logbook)[0].token
     file = f"/entries/{theirs.note.folio}/files/1"
-    sought = {"/entries", file, f"/exports/{export}/bundle", "/tablets"}
+    sought = {"/entries", file, f"/exports/{export}/bundle", "/tablets", "/equipment/i-1"}
     assert telling(theirs.admin.client, sought & {url.partition("?")[0] for url in pages}) == sought
 
     before, ours = theirs.rows(), Visitor(app).log_in("admin")
+    assert tells(app.test_client().get(theirs.feed))
+    pages += [feed_of(ours), re.sub(r"/\d+/", f"/{number}/", feed_of(ours))]
     give_pins(book, "operador")
     tablet = Device(app).enrol()
     assert telling(ours.client, pages) == set()

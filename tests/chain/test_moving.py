@@ -9,6 +9,7 @@ from bitacora.logbook.errors import Refused
 from bitacora.logbook.logbook import Logbook
 from bitacora.logbook.opening import open_folder
 from bitacora.logbook.roles import Actor
+from bitacora.scheduler import console, outbox, watching
 from tests.books import PASSWORD, Book, behind_its_back
 from tests.chain.stations import another, head_office, permit
 
@@ -92,6 +93,17 @@ def test_head_office_does_not_leave_with_a_station(book, cli, tmp_path):
             authenticate(out, login, PASSWORD)
     [place] = authenticate(book.installation, login, PASSWORD).active_memberships
     assert place.station == book.installation.logbook().number
+
+
+def test_settings_travel_but_for_those_that_name_the_machine(alone, installation, cli):
+    said = {"mail_server": {"password": "x"}, watching.SETTING: {"a": 1}, console.SETTING: {"a": 1}}
+    with alone.logbook.writing() as writer:
+        for name, value in said.items():
+            outbox.settings_of(alone.logbook, writer).put(name, value)
+    cli("chain", "move-in", alone.installation.folder)
+    for logbook, kept in ((installation.logbook(), ["mail_server"]), (alone.logbook, [])):
+        with logbook.reading() as reader:
+            assert outbox.settings_of(logbook, reader).starting("") == {k: said[k] for k in kept}
 
 
 def test_a_tampered_book_is_not_taken_in(alone, installation, cli):

@@ -79,6 +79,10 @@ class Account:
         return next((each for each in self.active_memberships if each.station == station), None)
 
     @property
+    def sees_several_stations(self) -> bool:
+        return bool(self.chain_role) or len(self.active_memberships) > 1
+
+    @property
     def supervises(self) -> bool:
         """Anywhere at all."""
         return self.chain_role in SUPERVISORS or any(

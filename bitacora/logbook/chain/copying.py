@@ -24,8 +24,12 @@ from bitacora.logbook.projecting import projected_tables
 from bitacora.logbook.reader import Reader
 from bitacora.logbook.rebuilding import rebuild_within
 from bitacora.logbook.schema import departures
+from bitacora.logbook.settings import Settings
 
 Row = dict[str, Any]
+
+# On another machine, that folder and that address would be somebody else's.
+_ABOUT_THE_MACHINE = ("watched_folder", "watched_files", "console")
 
 
 @dataclass(frozen=True)
@@ -160,8 +164,7 @@ def _require_continuation(log: Log, size: int, last_hash: bytes) -> None:
 
 
 def _copy_settings(copier: _Copier, source: Reader, number: int) -> dict[str, str]:
-    apart = {heads, entries, files, departures, *projected_tables(source.catalog)}
-    tables = [table for table in _tables(copier.old) if table not in apart]
+    tables = _mutable_tables(source)
     of_accounts = [
         table
         for table in tables
@@ -177,7 +180,21 @@ def _copy_settings(copier: _Copier, source: Reader, number: int) -> dict[str, st
         own = [~memberships.c.through_chain] if table is memberships else []
         rows = copier.rows(table, table.c.station == source.number, *own)
         copier.insert(table, _renumbered(table, rows, numbers, {"station": number}))
+    for name in _ABOUT_THE_MACHINE:
+        Settings(copier.new, copier.new_secret, number).put(name, {})
     return renamed
+
+
+def forget_settings(left: Reader) -> None:
+    """What a station that left keeps here is its book: no tablet, token or address still works."""
+    for table in reversed(_mutable_tables(left)):
+        if "station" in table.c and table is not memberships:
+            left.transaction.execute(table.delete().where(table.c.station == left.number))
+
+
+def _mutable_tables(source: Reader) -> list[Table]:
+    apart = {heads, entries, files, departures, *projected_tables(source.catalog)}
+    return [table for table in _tables(source.transaction) if table not in apart]
 
 
 def _travels(table: Table) -> bool:

@@ -3,7 +3,7 @@
 from sqlalchemy import select
 
 from bitacora.ledger.schema import heads
-from bitacora.logbook.chain.copying import Arrival, copy_station
+from bitacora.logbook.chain.copying import Arrival, copy_station, forget_settings
 from bitacora.logbook.chain.head_office import rehouse, withdraw_from
 from bitacora.logbook.errors import Refused
 from bitacora.logbook.logbook import Installation, Logbook
@@ -29,6 +29,7 @@ def _move(source: Logbook, target: Installation) -> Arrival:
     with source.writing() as writer:
         writer.require_present()
         arrival = _already_there(writer, target) or copy_station(source, target)
+        forget_settings(writer)
         left = {"station": source.number, "at": int(writer.now.timestamp())}
         writer.transaction.execute(departures.insert(), left)
     return arrival
