@@ -251,6 +251,14 @@ def test_the_year_adds_up_shifts_and_events(plant):
     assert rows(report_of(plant, "nom085", 2025), "Horas del año")[-1]["Valor"] == "0.5 días"
 
 
+def test_two_fuels_in_a_shift_are_added_up_apart(plant):
+    boiler = plant.record("nom085.equipment", **BOILER | {"fuels": ["natural_gas", "diesel"]})
+    second = {"second_fuel": "natural_gas", "second_consumption": 7, "second_consumption_unit": "m3"}
+    plant.record("nom085.shift", at="2026-01-10T09:00", equipment=boiler.id, hours=8, fuel="diesel", **SHIFT, two_fuels="yes", **second)
+    burnt = rows(report_of(plant, "nom085", 2026), "Combustible consumido")
+    assert [(each["Consumo"], each["Unidad"]) for each in burnt] == [(100, "L"), (7, "m³")]
+
+
 def test_two_measured_units_are_also_weighted(plant):
     for name, ppm in (("A", 200), ("B", 160)):
         boiler = plant.record("nom085.equipment", at="2026-01-10T09:00", **BOILER | {"name": name})

@@ -88,12 +88,12 @@ class Conditions:
 class Emissions:
     """In tonnes, which the guide calls Mg."""
 
-    transit_loaded: Decimal = Decimal(0)
-    transit_returning: Decimal = Decimal(0)
-    unloading: Decimal = Decimal(0)
-    breathing: Decimal = Decimal(0)
-    refuelling: Decimal = Decimal(0)
-    spills: Decimal = Decimal(0)
+    transit_loaded: Decimal
+    transit_returning: Decimal
+    unloading: Decimal
+    breathing: Decimal
+    refuelling: Decimal
+    spills: Decimal
 
     @property
     def phase_0(self) -> Decimal:
@@ -143,8 +143,3 @@ def emissions(
         refuelling=tonnes(controlled(conditions.refuelling_mg_l, refuelling_control_pct)),
         spills=tonnes(SPILLS_MG_L),
     )
-
-
-def added(parts: Iterable[Emissions]) -> Emissions:
-    sources = zip(*map(astuple, parts), strict=True)
-    return Emissions(*(sum(source, Decimal(0)) for source in sources))

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 
 from bitacora.logbook import spanish
 from bitacora.logbook.books.inventory.control import Control, History, Stop
@@ -14,7 +15,7 @@ from bitacora.logbook.reader import Reader
 from bitacora.logbook.reports import Bars, Figure, Folio, Listing, Report
 from bitacora.norms.calculation import figure
 from bitacora.norms.inventory.calculation import worked
-from bitacora.norms.inventory.emissions import Emissions, added, emissions
+from bitacora.norms.inventory.emissions import Emissions, emissions
 from bitacora.readers.words import fold
 
 _SOURCES = (
@@ -35,11 +36,11 @@ class Month:
     sold: Sold
     control: Control
 
-    @property
+    @cached_property
     def uncontrolled(self) -> Emissions:
         return emissions(self.sold.m3, self.sold.conditions)
 
-    @property
+    @cached_property
     def controlled(self) -> Emissions:
         return emissions(
             self.sold.m3,
@@ -98,19 +99,20 @@ def of_a_chain(readers: Iterable[Reader], year: int) -> Report | None:
 
 
 def _site(reader: Reader, year: int) -> _Site:
-    station, history = reader.station, History(reader, year)
+    station, sold = reader.station, months_sold(reader, year)
+    history = History(reader, year)
     return _Site(
         f"{station.name} ({station.permit})",
         station.data.get("municipality", _UNSTATED).strip(),
         station.data.get("state", _UNSTATED),
-        [Month(each, history.control(each.first_day)) for each in months_sold(reader, year)],
+        [Month(each, history.control(each.first_day)) for each in sold],
     )
 
 
 def _tonnes(months: Sequence[Month], source: str = "total") -> list[Decimal]:
     """Without control, with it, and the difference."""
-    bare = getattr(added(each.uncontrolled for each in months), source)
-    held = getattr(added(each.controlled for each in months), source)
+    bare = sum((getattr(each.uncontrolled, source) for each in months), Decimal(0))
+    held = sum((getattr(each.controlled, source) for each in months), Decimal(0))
     return [bare, held, bare - held]
 
 

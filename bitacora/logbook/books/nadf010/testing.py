@@ -158,7 +158,7 @@ TEST = Kind(
     name="nadf010.test",
     label="Prueba NADF-010",
     icon="flask-conical",
-    section="NADF-010, 5 y 7",
+    section="5 y 7 de la NADF-010",
     own_fields=(
         Text("laboratory", "Laboratorio", required=True),
         Number("efficiency", "Eficiencia del informe", required=True, unit="%", least=0, most=100),
@@ -174,7 +174,8 @@ TEST = Kind(
             icon="flask-conical",
             hint="El informe anual del laboratorio",
             advice="Basta con el resultado y el informe adjunto. Si copias las lecturas, se "
-            "revisan con esta norma y con la NOM-004.",
+            "revisan con esta norma y con la NOM-004. En «Fecha y hora» va la de la prueba: de ahí "
+"cuenta el año.",
         ),
     ),
     check=_check,

@@ -153,7 +153,7 @@ BALANCE = Kind(
     name="nadf011.balance",
     label="Balance de COV",
     icon="scale",
-    section="Proyecto de NADF-011, 8.3",
+    section="8.3 del proyecto de NADF-011",
     own_fields=(
         YEAR,
         replace(SECTOR, required=False, on_form=False),
@@ -202,7 +202,7 @@ PRACTICES_REVIEW = Kind(
     name="nadf011.practices",
     label="Buenas prácticas de COV",
     icon="list-checks",
-    section="Proyecto de NADF-011, 7 y 8.4",
+    section="7 y 8.4 del proyecto de NADF-011",
     own_fields=(
         *(
             Choice(f"practice_{key}", label, required=True, options=ANSWERS)

@@ -25,7 +25,7 @@ from bitacora.norms.calculation import Calculation
 from bitacora.norms.nadf011 import DRAFT, NORM
 from bitacora.norms.nadf011.calculation import MOST_PPM, Study, control_part
 
-_LOGBOOK = "Proyecto de NADF-011, 8.2"
+_LOGBOOK = "8.2 del proyecto de NADF-011"
 _AT_THE_START, _AT_THE_END = {"event": ("start",)}, {"event": ("end",)}
 
 EQUIPMENT = Kind(
@@ -218,7 +218,7 @@ STUDY = Kind(
     name="nadf011.study",
     label="Estudio de eficiencia de COV",
     icon="flask-conical",
-    section="Proyecto de NADF-011, 8.1",
+    section="8.1 del proyecto de NADF-011",
     own_fields=(
         _PICK,
         Text("laboratory", "Laboratorio", required=True),

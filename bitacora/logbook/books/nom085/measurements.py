@@ -144,7 +144,7 @@ MEASUREMENT = Kind(
     name="nom085.measurement",
     label="Medición en chimenea",
     icon="factory",
-    section="NOM-085, 6.1",
+    section="6.1 de la NOM-085",
     own_fields=(
         PICK,
         Text("laboratory", "Laboratorio", required=True),
@@ -188,7 +188,8 @@ MEASUREMENT = Kind(
             icon="factory",
             hint="El informe del laboratorio",
             advice=(
-                "Anota las lecturas en base seca y sin corregir: aquí se llevan al 5 % de oxígeno."
+                "Anota las lecturas en base seca y sin corregir: aquí se llevan al 5 % de oxígeno. "
+"En «Fecha y hora» va la del muestreo: de ahí cuenta el plazo."
             ),
         ),
     ),

@@ -36,7 +36,7 @@ BURNT = FUELS | {BIOENERGY: "Bioenergético"}
 _FUEL = Choice("fuel", "Combustible", options=BURNT, help="En blanco, el único que usa el equipo.")
 _CONSUMPTION = Number("consumption", "Consumo", required=True, least=0)
 _UNIT = Choice("consumption_unit", "Unidad del consumo", required=True, options=FUEL_UNITS)
-_WITH_A_SECOND = {"second_fuel": tuple(BURNT)}
+_WITH_A_SECOND = {"two_fuels": ("yes",)}
 
 
 def _check_shift(reader: Reader, proposal: Proposal) -> Data:
@@ -74,7 +74,7 @@ SHIFT_RECORD = Kind(
     name="nom085.shift",
     label="Turno de combustión",
     icon="flame",
-    section="NOM-085, 5.2",
+    section="5.2 de la NOM-085",
     own_fields=(
         PICK,
         SHIFT,
@@ -91,7 +91,8 @@ SHIFT_RECORD = Kind(
         _CONSUMPTION,
         _UNIT,
         _FUEL,
-        replace(_FUEL, key="second_fuel", label="Segundo combustible", help=""),
+        Choice("two_fuels", "¿Quemó un segundo combustible?", options={"no": "No", "yes": "Sí"}),
+        Choice("second_fuel", "Cuál", required=True, options=BURNT, when=_WITH_A_SECOND),
         replace(
             _CONSUMPTION, key="second_consumption", label="Consumo del segundo", when=_WITH_A_SECOND
         ),
@@ -121,7 +122,7 @@ EXCEEDANCE: Kind = Kind(
     name="nom085.exceedance",
     label="Evento sobre el límite",
     icon="triangle-alert",
-    section="NOM-085, 6.8",
+    section="6.8 de la NOM-085",
     own_fields=(
         PICK,
         Choice("cause", "Causa", required=True, options=CAUSES),
@@ -146,7 +147,7 @@ MAINTENANCE = Kind(
     name="nom085.maintenance",
     label="Mantenimiento de combustión",
     icon="wrench",
-    section="NOM-085, 5.2 y 7.3",
+    section="5.2 y 7.3 de la NOM-085",
     own_fields=(
         PICK,
         Choice("part", "En qué parte", required=True, options=PARTS),
