@@ -76,7 +76,8 @@ def shown(cell: Cell) -> str:
     if isinstance(cell, str | Folio):
         return str(cell)
     # What was typed or rounded keeps its digits, so that a column lines up.
-    return f"{cell:,f}" if isinstance(cell, Decimal) and cell == round(cell, 4) else figure(cell)
+    is_short = isinstance(cell, Decimal) and int(cell.as_tuple().exponent) >= -4
+    return f"{cell:,f}" if is_short else figure(cell)
 
 
 CHECK_COLUMNS = {"Requisito": 3.4, "Numeral": 1.2, "Valor": 1.5, "Límite": 1.8, "Resultado": 1.3}

@@ -32,9 +32,14 @@ def fill(book):
         for turn in range(3 * 365):
             at = datetime(YEAR, 1, 1, 6) + timedelta(hours=8 * turn)
             for unit in units:
-                data = SHIFT | {"equipment": unit.id, "shift": ("morning", "evening", "night")[turn % 3]}
+                data = SHIFT | {
+                    "equipment": unit.id,
+                    "shift": ("morning", "evening", "night")[turn % 3],
+                }
                 actor = Actor("operador", "cli")
-                submit(writer, Submission(kind="nom085.shift", actor=actor, occurred_at=at, data=data))
+                submit(
+                    writer, Submission(kind="nom085.shift", actor=actor, occurred_at=at, data=data)
+                )
 
 
 def the_same_station(book):

@@ -113,6 +113,15 @@ def test_a_spreadsheet_gives_the_balance_and_the_last_study_its_verdict(shop):
     assert calculation_of(shop, record).results["passed"] is False
 
 
+def test_a_weak_control_is_no_fault_under_the_threshold(shop):
+    control = shop.record("nadf011.equipment", **FILTER)
+    readings = {"laboratory": "Lab", "method": "18", "inlet_ppm": 100, "outlet_ppm": 40}
+    study = shop.record("nadf011.study", equipment=control.folio, **readings)
+    assert verdicts(calculation_of(shop, study)) == {"efficiency": False}
+    balance(shop, retained_tonnes=5)
+    assert verdicts(calculation_of(shop, study)) == {"efficiency": None}
+
+
 def test_a_later_year_is_compared_with_the_base_line(shop):
     balance(shop, year=2024)
     balance(shop, retained_tonnes="3.5")

@@ -253,8 +253,21 @@ def test_the_year_adds_up_shifts_and_events(plant):
 
 def test_two_fuels_in_a_shift_are_added_up_apart(plant):
     boiler = plant.record("nom085.equipment", **BOILER | {"fuels": ["natural_gas", "diesel"]})
-    second = {"second_fuel": "natural_gas", "second_consumption": 7, "second_consumption_unit": "m3"}
-    plant.record("nom085.shift", at="2026-01-10T09:00", equipment=boiler.id, hours=8, fuel="diesel", **SHIFT, two_fuels="yes", **second)
+    second = {
+        "second_fuel": "natural_gas",
+        "second_consumption": 7,
+        "second_consumption_unit": "m3",
+    }
+    plant.record(
+        "nom085.shift",
+        at="2026-01-10T09:00",
+        equipment=boiler.id,
+        hours=8,
+        fuel="diesel",
+        **SHIFT,
+        two_fuels="yes",
+        **second,
+    )
     burnt = rows(report_of(plant, "nom085", 2026), "Combustible consumido")
     assert [(each["Consumo"], each["Unidad"]) for each in burnt] == [(100, "L"), (7, "m³")]
 

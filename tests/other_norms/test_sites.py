@@ -5,12 +5,14 @@ from zipfile import ZipFile
 
 import openpyxl
 import pytest
+from freezegun import freeze_time
 from pypdf import PdfReader
 
 from bitacora.logbook.books import CATALOG
 from bitacora.web.setup import setup_token
-from tests.books import PASSWORD
+from tests.books import PASSWORD, Book
 from tests.other_norms.cases import BOILER, MATERIALS, SALES, keep
+from tests.support import CASES
 from tests.visitors import Visitor, text_of
 
 OF_THE_SRV = re.compile(
@@ -91,7 +93,8 @@ def test_a_plant_with_no_srv_goes_from_the_wizard_to_a_verified_export(
     pages = every_page(visitor)
     assert "No cumple: NOx" in pages["/"] and "196.97 ppm" in pages["/reports/nom085"]
     assert "=1+1 <b>#x" in pages["/reports/nom085"] and "14 t" in pages["/reports/nadf011"]
-    del pages["/station"], pages["/manual"], pages["/connect"]  # They are for every site.
+    for of_every_site in ("/station", "/manual", "/connect", "/verificar.html"):
+        pages.pop(of_every_site, None)
     assert {a: m[0] for a, text in pages.items() if (m := OF_THE_SRV.search(text))} == {}
     for address in ("/reports/inventory", "/reports/nadf010", "/new/unloading", "/new/sales"):
         visitor.get(address, 404)
@@ -119,6 +122,27 @@ def test_a_station_sees_a_book_only_while_it_keeps_it(book, enter):
     visitor.save("/station?books=nom004", **typed(book))
     assert not any(key.startswith("nom085") for key in book.due())
     assert "Caldera 1" in visitor.read("/entries") and book.problems() == []
+
+
+def test_no_address_or_command_fails_at_a_plant(app, book, enter, cli):
+    keep(book, "nom085")
+    visitor = enter("admin")
+    plain = (rule.rule for rule in app.url_map.iter_rules() if "GET" in rule.methods)
+    assert [a for a in plain if "<" not in a and visitor.client.get(a).status_code >= 500] == []
+    size = book.size
+    assert "no lleva" in cli.refusal("import", CASES / "pressure" / "one-of-each.csv")
+    assert book.size == size
+
+
+def test_a_missed_measurement_is_written_down(installation, cli):
+    with freeze_time("2026-01-10"):
+        plant = keep(Book.open(installation), "nom085")
+        boiler = plant.record("nom085.equipment", **BOILER, last_measured="2025-02-01")
+    cli("tick")
+    missed = {
+        (x["data"]["key"], x["data"]["due"]) for x in cli.json("entries", "--kind", "overdue")
+    }
+    assert (f"nom085.{boiler.folio}.co", "2026-02-01") in missed
 
 
 def typed(book):

@@ -1,7 +1,6 @@
 """Ecuaciones 1 to 24: what a volume of gasoline emits on its way to a car's tank."""
 
-from collections.abc import Iterable
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from decimal import Decimal
 
 from bitacora.norms.calculation import Impossible

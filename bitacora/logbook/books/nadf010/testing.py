@@ -175,7 +175,7 @@ TEST = Kind(
             hint="El informe anual del laboratorio",
             advice="Basta con el resultado y el informe adjunto. Si copias las lecturas, se "
             "revisan con esta norma y con la NOM-004. En «Fecha y hora» va la de la prueba: de ahí "
-"cuenta el año.",
+            "cuenta el año.",
         ),
     ),
     check=_check,

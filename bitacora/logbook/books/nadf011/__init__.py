@@ -1,6 +1,6 @@
 """The book of PROY-NADF-011-AMBT-2018, a draft: VOC from fixed sources in Mexico City."""
 
-from bitacora.logbook.books.nadf011 import balances, control, report
+from bitacora.logbook.books.nadf011 import balances, control, report, studies
 from bitacora.logbook.kinds import Book
 from bitacora.logbook.reports import Yearly
 
@@ -13,7 +13,7 @@ NADF011 = Book(
         control.FAILURE,
         control.MAINTENANCE,
         control.RELEASE,
-        control.STUDY,
+        studies.STUDY,
         balances.BALANCE,
         balances.PRACTICES_REVIEW,
         control.EQUIPMENT,

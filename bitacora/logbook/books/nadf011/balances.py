@@ -49,6 +49,10 @@ SPECIES = (
 _INPUTS = Rows("species", "Insumos", required=True, columns=SPECIES)
 
 
+def study_topic(equipment_id: str) -> str:
+    return f"nadf011.study.{equipment_id}"
+
+
 def latest_balances(reader: Reader) -> dict[int, Record]:
     """By year. A later balance of the same year takes the earlier one's place."""
     return {each.data["year"]: each for each in reader.of_kind(BALANCE.name)}
@@ -63,7 +67,7 @@ def balance_calculation(reader: Reader, record: Record) -> Calculation:
     for equipment in reader.of_kind(control.EQUIPMENT.name):
         if equipment.data["installed_on"] > year_end.isoformat() or is_retired(equipment, year_end):
             continue
-        if mark := reader.latest(f"nadf011.study.{equipment.id}", until=until):
+        if mark := reader.latest(study_topic(equipment.id), until=until):
             (study,) = reader.records([mark.folio])
             name = f"{_plain(equipment.title)[:200]}, {spanish.short_day(mark.at.date())}"
             studies.append({"name": name} | {k: study.data[k] for k in ("inlet_ppm", "outlet_ppm")})

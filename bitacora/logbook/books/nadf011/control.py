@@ -1,7 +1,6 @@
-"""The logbook of 8.2: the control equipment, its hours, failures, upkeep and studies."""
+"""The logbook of 8.2: the control equipment, its hours, failures and upkeep."""
 
 from datetime import datetime
-from decimal import Decimal
 
 from bitacora.ledger.entry import Data
 from bitacora.logbook.books.yearly import (
@@ -12,7 +11,6 @@ from bitacora.logbook.books.yearly import (
     SHIFTS,
     check_span,
     equipment_in_use,
-    picked,
 )
 from bitacora.logbook.errors import Refused
 from bitacora.logbook.fields import Choice, Day, Moment, Number, Reference, Text
@@ -21,9 +19,6 @@ from bitacora.logbook.picks import Pick
 from bitacora.logbook.reader import Reader
 from bitacora.logbook.records import Record
 from bitacora.logbook.roles import STAFF, TECHNICIANS
-from bitacora.norms.calculation import Calculation
-from bitacora.norms.nadf011 import DRAFT, NORM
-from bitacora.norms.nadf011.calculation import MOST_PPM, Study, control_part
 
 _LOGBOOK = "8.2 del proyecto de NADF-011"
 _AT_THE_START, _AT_THE_END = {"event": ("start",)}, {"event": ("end",)}
@@ -53,14 +48,7 @@ EQUIPMENT = Kind(
     ),
     title=lambda data: str(data["name"]),
 )
-_PICK = Pick("equipment", "Equipo de control", required=True, kind=EQUIPMENT.name)
-
-
-def study_of(reader: Reader, record: Record) -> Study:
-    data = record.data
-    return Study(
-        picked(reader, data).title, Decimal(data["inlet_ppm"]), Decimal(data["outlet_ppm"])
-    )
+PICK = Pick("equipment", "Equipo de control", required=True, kind=EQUIPMENT.name)
 
 
 def restarted_at(reader: Reader, failure: Record) -> datetime | None:
@@ -68,7 +56,7 @@ def restarted_at(reader: Reader, failure: Record) -> datetime | None:
     return failure.moment("ended_at") or next(closings, None)
 
 
-def _check_use(reader: Reader, proposal: Proposal) -> Data:
+def check_use(reader: Reader, proposal: Proposal) -> Data:
     equipment_in_use(reader, proposal)
     return check_span(reader, proposal)
 
@@ -79,7 +67,7 @@ def _check_failure(reader: Reader, proposal: Proposal) -> Data:
         if data["event"] == "end" or "ended_at" in data or end.occurred_at < proposal.occurred_at:
             raise Refused(f"Su puesta en marcha está en el folio {end.folio}: corrígelo primero.")
     if data["event"] == "start":
-        return _check_use(reader, proposal)
+        return check_use(reader, proposal)
     start = reader.find(data["closes"])
     if not start or start.void or start.folio == own or not _is_open(start):
         raise Refused("Ese folio no es una falla en curso.", field="closes")
@@ -96,23 +84,12 @@ def _is_open(record: Record) -> bool:
     return record.kind is FAILURE and data["event"] == "start" and "ended_at" not in data
 
 
-def _check_study(reader: Reader, proposal: Proposal) -> Data:
-    if not Decimal(proposal.data["inlet_ppm"]):
-        raise Refused("Debe ser mayor que cero.", field="inlet_ppm")
-    return _check_use(reader, proposal)
-
-
-def _study_calculation(reader: Reader, record: Record) -> Calculation:
-    part = control_part([study_of(reader, record)])
-    return Calculation(norm=NORM, parts=(part,), warnings=(DRAFT,))
-
-
 SHIFT_RECORD = Kind(
     name="nadf011.shift",
     label="Turno del control de COV",
     icon="fan",
     section=_LOGBOOK,
-    own_fields=(_PICK, SHIFT, HOURS),
+    own_fields=(PICK, SHIFT, HOURS),
     writers=STAFF,
     shortcuts=(
         Shortcut(
@@ -123,7 +100,7 @@ SHIFT_RECORD = Kind(
             on_home=True,
         ),
     ),
-    check=_check_use,
+    check=check_use,
     title=lambda data: f"Turno {SHIFTS[data['shift']].lower()} del control de COV",
 )
 
@@ -137,7 +114,7 @@ FAILURE: Kind = Kind(
             "event", "Momento", required=True, options={"start": "Falla", "end": "Puesta en marcha"}
         ),
         Reference("closes", "Termina", relation=CLOSES, required=True, when=_AT_THE_END),
-        Pick("equipment", _PICK.label, required=True, kind=EQUIPMENT.name, when=_AT_THE_START),
+        Pick("equipment", PICK.label, required=True, kind=EQUIPMENT.name, when=_AT_THE_START),
         Text("failure", "Qué falló", required=True, when=_AT_THE_START),
         Text("cause", "Causa", required=True, when=_AT_THE_START),
         Number("repair_hours", "Tiempo de reparación", unit="h", least=0, most=10_000),
@@ -172,7 +149,7 @@ MAINTENANCE = Kind(
     icon="wrench",
     section=_LOGBOOK,
     own_fields=(
-        _PICK,
+        PICK,
         Choice("type", "Tipo", required=True, options=MAINTENANCE_TYPES),
         Text("actions", "Qué se hizo", required=True, multiline=True),
         Moment("ended_at", "Hora de término"),
@@ -186,7 +163,7 @@ MAINTENANCE = Kind(
             hint="Preventivo o correctivo",
         ),
     ),
-    check=_check_use,
+    check=check_use,
     title=lambda data: f"{MAINTENANCE_TYPES[data['type']]} del control de COV",
 )
 
@@ -212,31 +189,4 @@ RELEASE = Kind(
         ),
     ),
     check=check_span,
-)
-
-STUDY = Kind(
-    name="nadf011.study",
-    label="Estudio de eficiencia de COV",
-    icon="flask-conical",
-    section="8.1 del proyecto de NADF-011",
-    own_fields=(
-        _PICK,
-        Text("laboratory", "Laboratorio", required=True),
-        Choice("method", "Método", required=True, options={"25A": "EPA 25A", "18": "EPA 18"}),
-        Number("inlet_ppm", "COV a la entrada", required=True, unit="ppm", least=0, most=MOST_PPM),
-        Number("outlet_ppm", "COV a la salida", required=True, unit="ppm", least=0, most=MOST_PPM),
-        Number("ducted_tonnes", "Emisión conducida", unit="t/año", least=0),
-    ),
-    writers=TECHNICIANS,
-    shortcuts=(
-        Shortcut(
-            slug="voc-study",
-            label="Estudio de eficiencia",
-            icon="flask-conical",
-            hint="Antes y después del control",
-        ),
-    ),
-    check=_check_study,
-    marks=lambda record: [(f"nadf011.study.{record.data['equipment']}", record.occurred_at)],
-    calculation=_study_calculation,
 )

@@ -5,6 +5,7 @@ from datetime import date
 from decimal import Decimal
 
 from bitacora.logbook.books.nadf011 import balances, control
+from bitacora.logbook.books.nadf011.studies import STUDY, study_of
 from bitacora.logbook.books.yearly import day_of, is_retired, of_the_year, picked, total
 from bitacora.logbook.fields import Cell
 from bitacora.logbook.kinds import CLOSES
@@ -30,7 +31,7 @@ def make(reader: Reader, year: int) -> Report | None:
         sorted(of_the_year(reader, kind.name, year), key=lambda each: each.occurred_at)
         for kind in (
             *(control.SHIFT_RECORD, control.FAILURE, control.MAINTENANCE, control.RELEASE),
-            *(control.STUDY, balances.PRACTICES_REVIEW),
+            *(STUDY, balances.PRACTICES_REVIEW),
         )
     )
     failures = [each for each in failures if each.data["event"] == "start"]
@@ -120,7 +121,7 @@ def _studies(reader: Reader, studies: list[Record]) -> Listing:
             *(study.inlet_ppm, study.outlet_ppm, study.efficiency_pct),
         ]
         for each in studies
-        for study in [control.study_of(reader, each)]
+        for study in [study_of(reader, each)]
     ]
     columns = {"Folio": 0.7, "Fecha": 1.3, "Equipo": 2, "Laboratorio": 2}
     readings = {"Entrada (ppm)": 1, "Salida (ppm)": 1, "Eficiencia (%), Ec. 1": 1.3}

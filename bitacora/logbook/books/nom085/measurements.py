@@ -189,7 +189,7 @@ MEASUREMENT = Kind(
             hint="El informe del laboratorio",
             advice=(
                 "Anota las lecturas en base seca y sin corregir: aquí se llevan al 5 % de oxígeno. "
-"En «Fecha y hora» va la del muestreo: de ahí cuenta el plazo."
+                "En «Fecha y hora» va la del muestreo: de ahí cuenta el plazo."
             ),
         ),
     ),
