@@ -18,10 +18,12 @@ from bitacora.readers.monitor.export import Mapping
 from bitacora.readers.monitor.units import UNITS
 from bitacora.web.access import allow
 from bitacora.web.forms import Form
+from bitacora.web.laboratory_forms import only_with_an_srv
 from bitacora.web.replies import by_htmx, done
 from bitacora.web.visit import visit
 
 pages = Blueprint("importing", __name__)
+pages.before_request(only_with_an_srv)
 
 _WARNINGS_SHOWN = 3
 

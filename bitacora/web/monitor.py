@@ -12,9 +12,11 @@ from bitacora.norms.nom004.pressure import HIGHEST_MICRO_PCA, LOWEST_MICRO_PCA
 from bitacora.norms.nom004.pressure_spans import DAY_S, Span, merged
 from bitacora.web import navigation
 from bitacora.web.access import allow
+from bitacora.web.laboratory_forms import only_with_an_srv
 from bitacora.web.visit import visit
 
 pages = Blueprint("monitor", __name__)
+pages.before_request(only_with_an_srv)
 navigation.offer(
     pages,
     navigation.Place(

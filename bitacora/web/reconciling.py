@@ -17,12 +17,14 @@ from bitacora.readers.monitor.export import Delivery
 from bitacora.web import navigation, notices
 from bitacora.web.access import allow
 from bitacora.web.forms import Form
+from bitacora.web.laboratory_forms import only_with_an_srv
 from bitacora.web.notices import Notice
 from bitacora.web.recording import submission_of
 from bitacora.web.replies import done
 from bitacora.web.visit import visit
 
 pages = Blueprint("reconciling", __name__)
+pages.before_request(only_with_an_srv)
 navigation.offer(
     pages,
     navigation.Place(

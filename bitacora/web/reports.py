@@ -106,7 +106,7 @@ def _chosen(book: Book, declared: Yearly, *, combined: bool) -> tuple[int, Repor
 
 
 def _readers_keeping(book: Book) -> Iterator[Reader]:
-    reachable = select(heads.c.station).where(within_reach(visit.account))
+    reachable = select(heads.c.station).where(within_reach(visit.account)).order_by(heads.c.station)
     for number in visit.reader.transaction.execute(reachable).scalars().all():
         with Logbook(installation(), number).reading() as reader:
             if book in reader.books:

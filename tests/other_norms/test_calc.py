@@ -12,6 +12,9 @@ from bitacora.norms.nom085 import calculation as nom085
 from tests.other_norms.cases import FOLDER, case
 from tests.support import CASES
 
+# `calc` opens no database.
+pytestmark = pytest.mark.sqlite
+
 NORMS = {"inventory": inventory, "nadf010": nadf010, "nadf011": nadf011, "nom085": nom085}
 FILES = {name: FOLDER / f"{name}.json" for name in NORMS} | {
     "nom004": CASES / "nom004" / "periodic.json"
