@@ -5,6 +5,7 @@ from types import SimpleNamespace
 
 from flask import Flask
 from jinja2 import BytecodeCache
+from werkzeug.routing import Rule
 
 from bitacora.logbook.access import passwords
 
@@ -20,7 +21,21 @@ class _CompiledTemplates(BytecodeCache):
         self._kept[bucket.key, bucket.checksum] = bucket.code
 
 
+def _compiling_each_route_once(compile_builder):
+    """Werkzeug compiles Python code for each route, which is most of the cost of making an app."""
+    kept = {}
+
+    def compiled(rule, append_unknown=True):
+        key = (rule.rule, repr(rule.defaults), append_unknown)
+        if key not in kept:
+            kept[key] = compile_builder(rule, append_unknown)
+        return kept[key]
+
+    return compiled
+
+
 def remember_slow_work(patch):
+    patch.setattr(Rule, "_compile_builder", _compiling_each_route_once(Rule._compile_builder))
     # Real Argon2 at its real cost, so that another process accepts what is stored; only the salt
     # is fixed. A test of salting takes the `fresh_salts` fixture.
     hasher = passwords._HASHER
