@@ -54,7 +54,7 @@ def main(folder):
         works = (
             lambda book=book, days=count(FIVE_YEARS): import_days(book, next(days))
             for book in (empty, full)
-        )  # noqa: B008
+        )
         small, large = best_times(*works, runs=10, clock=time.process_time)
         missed |= tell(
             "One more day, five years stored against none",

@@ -50,9 +50,9 @@ def make(reader: Reader, year: int) -> Report | None:
     failed += sum(len(found.failed) for *_, found in measured)
     return Report(
         figures=[
-            Figure(str(len(units)), "Equipos"),
+            Figure(str(len(units)), "Equipo" if len(units) == 1 else "Equipos"),
             Figure(figure(sum(hours.operating_hours for _, hours in years), "h"), "De operación"),
-            Figure(str(len(measured)), "Mediciones en chimenea"),
+            Figure(str(len(measured)), "Medición" if len(measured) == 1 else "Mediciones"),
             Figure(str(failed), "Resultados fuera de límite", "danger" if failed else ""),
         ],
         warnings=[warning for each in units for warning in _warnings(reader, each)],
