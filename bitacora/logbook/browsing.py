@@ -13,7 +13,7 @@ from bitacora.logbook.fields import storable
 from bitacora.logbook.kinds import AUTOGRAPHS, CLOSES, CORRECTS, SIGNS
 from bitacora.logbook.reader import EVER, Reader
 from bitacora.logbook.records import Record
-from bitacora.logbook.schema import links, records, waiting
+from bitacora.logbook.schema import links, marks, records, waiting
 from bitacora.logbook.times import day_end, day_start
 
 STATES = {
@@ -33,6 +33,8 @@ class Selection:
     author: str = ""
     state: str = ""
     words: str = ""
+    # Only what is marked with it, such as the entries about one piece of equipment.
+    topic: str = ""
     since: date | None = None
     until: date | None = None
     order: Literal["folio", "date"] = "folio"
@@ -98,6 +100,9 @@ def _filtered(reader: Reader, selection: Selection) -> tuple[Select[int], Column
         query = query.where(records.c.kind == storable(selection.kind))
     if selection.author:
         query = query.where(records.c.author == storable(selection.author))
+    if selection.topic:
+        marked = (marks.c.station == reader.number, marks.c.topic == storable(selection.topic))
+        query = query.where(folio.in_(select(marks.c.folio).where(*marked)))
     if selection.since:
         query = query.where(records.c.occurred >= day_start(selection.since, reader.zone))
     if selection.until:

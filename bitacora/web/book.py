@@ -5,6 +5,7 @@ from datetime import date
 from flask import Blueprint, Response, make_response, render_template, request, url_for
 
 from bitacora.logbook import browsing
+from bitacora.logbook.books.nom004 import equipment
 from bitacora.logbook.browsing import STATES, Selection
 from bitacora.logbook.corrections import correctors
 from bitacora.logbook.dossiers import amendments, beyond_the_title, details, dossiers
@@ -12,6 +13,7 @@ from bitacora.logbook.errors import Refused, quoted
 from bitacora.logbook.kinds import AUTOGRAPHS, CORRECTS, SIGNS
 from bitacora.logbook.records import Record
 from bitacora.logbook.roles import EVERYONE
+from bitacora.logbook.tasks import item_topic
 from bitacora.logbook.times import parse_day
 from bitacora.web import navigation
 from bitacora.web.access import allow
@@ -24,7 +26,7 @@ navigation.offer(
     pages, navigation.Place("book.index", "Bitácora", "book-open", navigation.DAILY, order=30)
 )
 
-_FILTERS = ("q", "kind", "author", "state", "from", "to", "order")
+_FILTERS = ("q", "kind", "author", "item", "state", "from", "to", "order")
 _LARGEST_FOLIO = 2**53
 
 
@@ -102,8 +104,15 @@ def _choices() -> list[tuple[str, str, dict[str, str]]]:
     return [
         ("kind", "Tipo", {kind.name: kind.label for kind in kinds}),
         ("author", "Persona", {each.handle: each.name for each in reader.people.values()}),
+        ("item", "Equipo", _equipment()),
         ("state", "Estado", STATES),
     ]
+
+
+def _equipment() -> dict[str, str]:
+    reader = visit.reader
+    found = equipment.items(reader) if equipment.EQUIPMENT.name in reader.kinds else {}
+    return {key: item.name for key, item in found.items()}
 
 
 def _selection(filters: dict[str, str]) -> Selection:
@@ -115,6 +124,7 @@ def _selection(filters: dict[str, str]) -> Selection:
         ("state", STATES),
         ("kind", reader.catalog.kinds),
         ("author", reader.people),
+        ("item", _equipment() if "item" in filters else ()),
     ):
         if key in filters and filters[key] not in known:
             raise Refused(f"No se puede filtrar por {quoted(filters[key])}.")
@@ -126,6 +136,7 @@ def _selection(filters: dict[str, str]) -> Selection:
         author=filters.get("author", ""),
         state=filters.get("state", ""),
         words=filters.get("q", ""),
+        topic=item_topic(filters["item"]) if "item" in filters else "",
         since=since,
         until=until,
         order="date" if filters.get("order") == "date" else "folio",

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from ipaddress import ip_address
 from socketserver import ThreadingMixIn
+from urllib.parse import urlsplit
 from wsgiref.simple_server import WSGIRequestHandler, WSGIServer
 from wsgiref.types import StartResponse, WSGIEnvironment
 
@@ -69,7 +70,7 @@ class Lan:
 @pages.get("/connect")
 @public
 def index() -> str:
-    reachable = request.is_secure and not request.host.startswith(("localhost", "127.", "[::1]"))
+    reachable = request.is_secure and not is_this_computer(request.host_url)
     return render_template("tablet/connect.html", lan=_lan(), reachable=reachable)
 
 
@@ -90,6 +91,10 @@ def qr_code(text: str, title: str) -> Markup:
     drawn = segno.make_qr(text, error="m").svg_inline(omitsize=True, light="#fff", border=3)
     labelled = Markup('<svg role="img" aria-label="{}"').format(title)
     return labelled + Markup(drawn.removeprefix("<svg"))  # noqa: S704
+
+
+def is_this_computer(url: str) -> bool:
+    return urlsplit(url).hostname in ("localhost", "127.0.0.1", "::1")
 
 
 def _lan() -> Lan | None:

@@ -53,6 +53,5 @@ def groups(*, every: bool = False) -> dict[str, list[Place]]:
         if place.book in kept and admits:
             found[place.group].append(place)
     if not every:
-        found[SETTINGS] = []
-        found[RECORDS].append(_MORE)
+        found[SETTINGS] = [_MORE]
     return {group: places for group, places in found.items() if places}

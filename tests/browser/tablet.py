@@ -76,9 +76,9 @@ class Tablet:
             self.page.wait_for_timeout(20)
         mouse.up()
 
-    def enrol(self, server, name="Caseta"):
+    def enrol(self, server, name="Caseta", password=PASSWORD):
         """Leaves it locked, with all that it needs to work alone."""
-        self.log_in(server, "admin")
+        self.log_in(server, "admin", password)
         self.page.goto(f"{server.url}/tablets/new")
         self.fill(name=name)
         self.tap("Dar de alta")

@@ -257,6 +257,36 @@ def test_the_queue_survives_a_restart_and_moves_to_another_address(
     assert entry.files[0].size == len(PHOTO["buffer"])
 
 
+def test_a_round_and_a_fault_report_go_on_when_the_server_drops(staffed, server, tablet):
+    page, size = tablet.page, staffed.size
+    tablet.enrol(server)
+    tablet.unlock("Tania")
+    page.goto(f"{server.url}/round/i")
+    other = Tablet(page.context.new_page())
+    other.page.goto(f"{server.url}/work/new?item=i-2")
+    server.stop()
+    other.fill(what="Gotea")
+    other.save("1 registro en espera")
+    other.page.close()
+    page.check("[name='i-1.result'][value=failed]")
+    tablet.tap("Siguiente")
+    tablet.sees("Recuperamos tu borrador")
+    tablet.tap("Todo lo demás en orden")
+    tablet.save("2 registros en espera")
+
+    reconnect(server, tablet)
+    tablet.catches_up()
+    order, round_ = (each for each in since(staffed, size) if each.via == "offline")
+    assert (order.kind, order.data) == ("work_order", {"what": "Gotea", "item": "i-2"})
+    assert (round_.data["components"], round_.data["checks"][:2]) == (
+        ["i"],
+        [{"item": "i-1", "result": "failed"}, {"item": "i-2", "result": "ok", "basis": "bulk"}],
+    )
+    page.goto(f"{server.url}/tablet#/equipment/i-2")
+    for text in ("Próxima revisión", "Orden de trabajo: Gotea", "Ronda de mantenimiento"):
+        tablet.sees(text)
+
+
 def test_a_revoked_tablet_erases_its_copy(staffed, server, tablet, enter):
     tablet.enrol(server)
     assert tablet.page.evaluate("Store.all('book')")

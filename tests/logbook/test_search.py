@@ -63,13 +63,15 @@ def test_every_plan_gives_what_reading_each_note_gives(book, monkeypatch, common
 def test_filters_live_in_the_address(book, enter):
     book.record("note", by="operador", at="2026-03-02T10:00", notes="Uno de marzo")
     book.void(book.record("note", by="tecnico", at="2026-04-02T10:00", notes="Dos de abril"))
+    book.record("work_order", item="i-2", what="Tres de mayo")
     visitor = enter("inspectora")
     for query, shown in {
+        "item=i-2": "Tres",
         "author=operador": "Uno",
         "from=2026-04-02&to=2026-04-02": "Dos",
         "state=void": "Dos",
         "kind=note&q=MARZ": "Uno",
     }.items():
         text = visitor.read(f"/entries?{query}")
-        assert [each for each in ("Uno", "Dos") if f"«{each} de" in text] == [shown], query
+        assert [each for each in ("Uno", "Dos", "Tres") if f"«{each} de" in text] == [shown], query
     visitor.get("/entries?from=ayer", 422)

@@ -7,6 +7,7 @@ from bitacora.ledger.checkpoint import Checkpoint
 from bitacora.ledger.entry import SYSTEM, Data
 from bitacora.ledger.keys import VerifierKey
 from bitacora.logbook import competence, inspections, spanish, tasks
+from bitacora.logbook.books.handover import HANDOVER
 from bitacora.logbook.corrections import CORRECTION
 from bitacora.logbook.fields import Choice, Context, Day, Field, Moment, References, Text
 from bitacora.logbook.kinds import AUTOGRAPHS, Book, Kind, Shortcut
@@ -210,6 +211,7 @@ COMMON = Book(
         NOTE,
         CLEANING,
         INCIDENT,
+        HANDOVER,
         CORRECTION,
         SIGNATURE,
         AUTOGRAPH,

@@ -56,6 +56,7 @@ def worded(reader: Reader, dossier: Dossier) -> Data:
         "more": [(label, text) for label, text in _provenance(reader, dossier) if text],
         "badges": [badge for badge, applies in _badges(dossier).items() if applies],
         "hash": entry.hash,
+        "topics": [topic for topic, _ in record.kind.marks(record)] if record.kind.marks else [],
     }
 
 

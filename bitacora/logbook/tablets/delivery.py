@@ -45,7 +45,9 @@ def deliver(
     taken = true_time(slip.clock, slip.before, slip.after, writer.now)
     odd = {
         flags.SECOND_END: start is not None and _has_ended(writer, start),
-        flags.AUTHOR_INACTIVE: _lost_the_right(writer, slip.author, writer.kinds[submission.kind]),
+        flags.AUTHOR_INACTIVE: _lost_the_right(
+            writer, slip.author, writer.catalog.kind(submission.kind)
+        ),
         flags.CLOCK_CHANGED: taken.clock_changed,
     }
     device: Data = tablet.device | {

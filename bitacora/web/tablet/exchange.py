@@ -20,9 +20,10 @@ from bitacora.logbook.tablets.delivery import Slip, deliver
 from bitacora.logbook.tablets.enrolment import Tablet, note_contact
 from bitacora.web.access import log_in, log_out, public
 from bitacora.web.forms import Form
-from bitacora.web.recording import WHEN, ending_form, shortcut_form
+from bitacora.web.recording import WHEN, ending_form
 from bitacora.web.tablet import kit
 from bitacora.web.tablet.identity import keep_token, this_tablet
+from bitacora.web.tablet.offline_forms import offline_forms
 from bitacora.web.tablet.shell import version
 from bitacora.web.visit import installation
 
@@ -126,10 +127,10 @@ def take_delivery() -> Response:
     """The fields of the same form that is used online, and a slip."""
     tablet, slip = _tablet(), _decoded(request.form.get("slip", "").encode(), Slip)
     with _logbook().reading() as reader:
-        kind, form, start = _form_of(reader, slip)
+        kind, form, more, start = _form_of(reader, slip)
         name = reader.name_of(slip.author)
     with form.catching():
-        data = form.values()
+        data = form.values() | more
         submission = Submission(
             kind=kind,
             actor=Actor(slip.author, "offline"),
@@ -156,15 +157,15 @@ def _refusal(refusal: Refused, labels: dict[str, str] | None = None) -> Response
     return response
 
 
-def _form_of(reader: Reader, slip: Slip) -> tuple[str, Form, Record | None]:
+def _form_of(reader: Reader, slip: Slip) -> tuple[str, Form, Data, Record | None]:
     if slip.ends:
         start = reader.find(slip.ends)
         if start is None or start.kind.closing_data is None:
             raise Refused("El inicio de lo que termina no está en la bitácora.")
-        return start.kind.name, ending_form(start), start
-    for kind, shortcut in kit.offline_shortcuts(reader):
-        if shortcut.slug == slip.form:
-            return kind.name, shortcut_form(kind, shortcut, reader), None
+        return start.kind.name, ending_form(start), {}, start
+    for each in offline_forms(reader):
+        if each.shortcut.slug == slip.form:
+            return each.kind.name, each.make(), each.more_data(), None
     raise Refused("La estación ya no usa ese formulario.")
 
 

@@ -1,23 +1,17 @@
 """What a tablet needs at hand to work alone: the forms, what is open, what is due."""
 
-from collections.abc import Iterator
-
-from flask import render_template
-
 from bitacora.ledger.entry import Data, FileRef
 from bitacora.logbook import spanish
-from bitacora.logbook.deadlines import deadlines, grouped
+from bitacora.logbook.books.handover import left_open
+from bitacora.logbook.books.nom004 import equipment
+from bitacora.logbook.deadlines import Deadline, deadlines, grouped
 from bitacora.logbook.dossiers import dossiers
-from bitacora.logbook.kinds import CLOSES, Kind, Shortcut
 from bitacora.logbook.reader import Reader
 from bitacora.logbook.records import Record
 from bitacora.logbook.tablets import copy
 from bitacora.web.forms import Form
-from bitacora.web.recording import WHEN, shortcut_form
-
-
-def offline_shortcuts(reader: Reader) -> Iterator[tuple[Kind, Shortcut]]:
-    return ((kind, shortcut) for kind in reader.kinds.values() for shortcut in kind.shortcuts)
+from bitacora.web.recording import WHEN
+from bitacora.web.tablet.offline_forms import OfflineForm, markup_of, offline_forms
 
 
 def files_of(record: Record) -> list[FileRef]:
@@ -27,9 +21,9 @@ def files_of(record: Record) -> list[FileRef]:
 def of(reader: Reader) -> Data:
     return {
         "folio": reader.log.head.size,
-        "forms": [_form(reader, *pair) for pair in offline_shortcuts(reader)],
+        "forms": [_form(each) for each in offline_forms(reader)],
         "endings": {
-            kind.name: _markup(Form((WHEN, kind.field("notes"))), "Guardar el término")
+            kind.name: markup_of(Form((WHEN, kind.field("notes"))), "Guardar el término")
             for kind in reader.kinds.values()
             if kind.closing_data
         },
@@ -44,25 +38,20 @@ def of(reader: Reader) -> Data:
                 "author": reader.name_of(record.author),
                 "writers": sorted(record.kind.writers) if record.kind.closing_data else [],
             }
-            for record in reader.records(reader.waiting(CLOSES))
+            for record in left_open(reader)
         ],
-        "deadlines": [
-            {
-                "group": group[0].group,
-                "labels": [each.label for each in group if each.label != each.group],
-                "due": group[0].due.isoformat(),
-                "day": spanish.long_day(group[0].due),
-            }
-            for group in grouped(deadlines(reader))
-        ],
+        "deadlines": [_deadline(group) for group in grouped(deadlines(reader))],
+        "items": _items(reader),
         "report": _report(reader),
     }
 
 
-def _form(reader: Reader, kind: Kind, shortcut: Shortcut) -> Data:
+def _form(form: OfflineForm) -> Data:
+    shortcut = form.shortcut
     return {
         "slug": shortcut.slug,
-        "kind": kind.name,
+        "path": form.path,
+        "kind": form.kind.name,
         "label": shortcut.label,
         "hint": shortcut.hint,
         "advice": shortcut.advice,
@@ -70,13 +59,29 @@ def _form(reader: Reader, kind: Kind, shortcut: Shortcut) -> Data:
         "tone": shortcut.tone,
         "on_home": shortcut.on_home,
         "listed": shortcut.listed,
-        "writers": sorted(kind.writers),
-        "html": _markup(shortcut_form(kind, shortcut, reader), "Guardar en la bitácora"),
+        "opens": bool(form.kind.closing_data) and shortcut.preset.get("event") != "end",
+        "writers": sorted(form.kind.writers),
+        "html": form.markup(),
     }
 
 
-def _markup(form: Form, button: str) -> str:
-    return render_template("tablet/form.html", form=form, button=button)
+def _deadline(group: list[Deadline]) -> Data:
+    return {
+        "keys": [each.key for each in group],
+        "group": group[0].group,
+        "labels": [each.label for each in group if each.label != each.group],
+        "due": group[0].due.isoformat(),
+        "day": spanish.long_day(group[0].due),
+    }
+
+
+def _items(reader: Reader) -> Data:
+    found = equipment.items(reader) if equipment.EQUIPMENT.name in reader.kinds else {}
+    return {
+        key: {"name": item.name, "description": item.description, "type": item.type}
+        for key, item in found.items()
+        if item.in_service
+    }
 
 
 def _report(reader: Reader) -> Data | None:

@@ -6,7 +6,9 @@
   const ROUTES = [
     [/^\/(?:handover)?$/, Taking.home, "live"],
     [/^\/new$/, Taking.choose],
-    [/^\/new\/([\w-]+)$/, Taking.fresh],
+    [/^\/(?:new|form)\/([\w-]+)$/, Taking.fresh],
+    [/^\/round$/, Taking.round],
+    [/^\/equipment\/([a-z]+-\d+)$/, Reading.item],
     [/^\/end\/([\w-]+)$/, Taking.end],
     [/^\/entries\/(\d+)\/end$/, Taking.end],
     [/^\/entries$/, Reading.book],
@@ -16,7 +18,7 @@
     [/^\/queue$/, Waiting.list, "live"],
     [/^\/queue\/([\w-]+)(\/note)?$/, Taking.mend],
   ];
-  const ONLY_HERE = /^\/(queue|end|report)\b/;
+  const ONLY_HERE = /^\/(queue|end|form|report)\b/;
   const view = document.getElementById("view");
   const slot = (name) => document.querySelector(`[data-${name}]`);
   const wanted = () => (/^#\/(?![/\\])[!-~]*$/.test(location.hash) ? location.hash.slice(1) : "/");
@@ -50,6 +52,8 @@
     ]);
     if (facts === shown) return;
     const [path, search] = wanted().split("?");
+    const twin = person && kit?.forms.find((form) => form.path === path);
+    if (twin) return location.replace(`#${wanted().replace(path, `/form/${twin.slug}`)}`);
     const [pattern, make, liveness] = ROUTES.find(([each]) => each.test(path)) ?? [];
     let content = null;
     if (!person) content = locked(station);

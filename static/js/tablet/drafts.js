@@ -11,6 +11,16 @@ const Drafts = (() => {
     return all.filter((draft) => draft.worker === worker && !stale.includes(draft));
   }
 
+  function put(form, { worker, path, title }, files) {
+    const key = `${worker} ${path}`;
+    return Store.write((stores) => {
+      stores.drafts.put({ key, worker, path, title, at: Date.now(), fields: Typed.fields(form) }, key);
+      if (files) stores.files.put(files, key);
+    });
+  }
+
+  const start = async (form, whose) => put(form, whose, await Typed.files(form));
+
   // Puts this worker's draft back in the form, then saves every change.
   async function keep(form, { worker, path, title }) {
     const key = `${worker} ${path}`;
@@ -32,11 +42,7 @@ const Drafts = (() => {
     async function write() {
       const chosen = Typed.chosen(form);
       const same = savedFiles?.length === chosen.length && chosen.every(([, file], at) => file === savedFiles[at][1]);
-      const files = same ? null : await Typed.files(form);
-      await Store.write((stores) => {
-        stores.drafts.put({ key, worker, path, title, at: Date.now(), fields: Typed.fields(form) }, key);
-        if (files) stores.files.put(files, key);
-      });
+      await put(form, { worker, path, title }, same ? null : await Typed.files(form));
       savedFiles = chosen;
     }
 
@@ -59,5 +65,5 @@ const Drafts = (() => {
         h("span.go", "Seguir")),
     );
 
-  return { keep, notices };
+  return { start, keep, notices };
 })();

@@ -18,13 +18,33 @@ if (TABLET.worker) {
     Presence.lock();
   });
   if (path === "/") {
-    Drafts.notices(worker, (each) => TABLET.root + each).then((found) => document.querySelector(".heading").after(...found));
+    Drafts.notices(worker, (each) => (/^\/(end|form)\//.test(each) ? `${TABLET.app}#` : TABLET.root) + each).then((found) => document.querySelector(".heading").after(...found));
   }
+
+  // Weak Wi-Fi does not fail: it hangs. Eight seconds, and the files' time at 200 kB/s.
+  const patienceFor = (sent) => Math.ceil(Typed.chosen(sent).reduce((ms, [, file]) => ms + file.size / 200, 8000));
 
   // The entry is queued before it is sent, so that no failure from here on can lose it.
   let queued = null;
   let preparing = false;
-  const about = JSON.parse(form?.querySelector("[data-queue]")?.dataset.queue ?? "null");
+  let about = JSON.parse(form?.querySelector("[data-queue]")?.dataset.queue ?? "null");
+
+  // A hand-made page may have a twin among the offline forms. A signed one is queued as its twin.
+  // An unsigned one, such as a step of the round, carries what was typed over to it.
+  Store.get("facts", "kit").then((kit) => {
+    const twin = kit?.forms.find((each) => each.path === path.split("?")[0]);
+    const unsigned = twin && !form && document.querySelector("form.form");
+    if (twin && form) about = Typed.aboutOf(twin);
+    if (!unsigned) return;
+    const carryOver = async ({ target }) => {
+      if (target !== unsigned) return;
+      await Drafts.start(unsigned, { worker, path: `/form/${twin.slug}`, title: twin.label });
+      location.assign(`${TABLET.app}#/form/${twin.slug}`);
+    };
+    unsigned.addEventListener("htmx:configRequest", ({ detail }) => (detail.timeout = patienceFor(unsigned)));
+    unsigned.addEventListener("htmx:sendError", carryOver);
+    unsigned.addEventListener("htmx:timeout", carryOver);
+  });
 
   async function queue() {
     const station = await Store.get("facts", "station");
@@ -34,7 +54,7 @@ if (TABLET.worker) {
     Outbox.inFlight.add(entry.id);
     await Outbox.add(entry, files, (await draft).key);
     queued = entry;
-    htmx.config.timeout = 8000 + Math.ceil(Outbox.sizeOf(files) / 200);
+    htmx.config.timeout = patienceFor(form);
   }
 
   async function takeBack() {
@@ -61,7 +81,7 @@ if (TABLET.worker) {
   function leaveItQueued(event) {
     if (!queued) return;
     event.preventDefault();
-    sessionStorage.flash = "Quedó guardado en la tableta. Se entregará solo cuando haya conexión.";
+    sessionStorage.flash = "Quedó guardado en la tableta. Se entregará solo cuando haya conexión. Si es urgente, llama a quien supervisa.";
     location.assign(`${TABLET.app}#/`);
   }
   form?.addEventListener("htmx:sendError", leaveItQueued);

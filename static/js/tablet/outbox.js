@@ -152,5 +152,5 @@ const Outbox = (() => {
     return { waiting: count("waiting"), refused: count("refused") };
   }
 
-  return { add, ask, okay, sync, entries, counts, inFlight, sizeOf, announce, link: () => link };
+  return { add, ask, okay, sync, entries, counts, inFlight, announce, link: () => link };
 })();

@@ -93,5 +93,23 @@ const Reading = (() => {
     ];
   }
 
-  return { book, entry, deadlines, report };
+  async function item({ kit, clock, station, query, person }, key) {
+    const found = kit.items[key];
+    if (query.has("station") && !station.book.endsWith(query.get("station"))) return [Parts.heading("Esa etiqueta es de otra estación")];
+    if (!found) return null;
+    const about = (start) => kit.deadlines.find((each) => each.keys.some((one) => one.startsWith(start)));
+    const next = (found.type.length === 1 && about(`maintenance.${found.type}`)) || about("maintenance.");
+    const history = (await Store.all("book")).filter((each) => each.topics.includes(`item.${key}`)).reverse();
+    const action = (slug, label, search = "") =>
+      kit.forms.some((form) => form.slug === slug && form.writers.includes(person.role)) && h("a.button", { href: `#/form/${slug}${search}` }, label);
+    return [
+      Parts.heading(found.name, found.description),
+      next && h("div.list", deadline({ ...next, group: "Próxima revisión", labels: [] }, clock.day())),
+      h("section.actions", action("fault", "Reportar una falla", `?item=${key}`), action(`round-${found.type}`, "Revisar")),
+      h("h2", "Historial de los últimos doce meses"),
+      history.length ? h("div.list", history.map((each) => row(each, clock))) : Parts.empty("book-open", "Sin historial", "Aquí aparecerán sus revisiones, fallas y cambios."),
+    ];
+  }
+
+  return { item, book, entry, deadlines, report };
 })();

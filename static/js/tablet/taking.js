@@ -4,13 +4,15 @@
 const Taking = (() => {
   const mayUse = ({ writers }, person) => writers.includes(person.role);
   const formsFor = ({ kit, person }) => kit.forms.filter((form) => form.listed && mayUse(form, person));
-  const tileOf = (form) => Parts.tile(`#/new/${form.slug}`, form);
+  const checklistsFor = ({ kit, person }) => kit.forms.filter((form) => form.kind === "round" && mayUse(form, person));
+  // Under /new, a draft is shared with the server's own form. Under /form, it is this app's alone.
+  const tileOf = (form) => Parts.tile(`#/${form.path ? "form" : "new"}/${form.slug}`, form);
 
   // What the server last said was open, as changed by what it has not heard of yet.
   function stillOpen({ kit, queue, clock }) {
     const unheard = queue.filter((entry) => !entry.folio || entry.folio > kit.folio);
     const begun = unheard
-      .filter((entry) => entry.form && entry.kind in kit.endings && !kit.open.some((each) => each.id === entry.id))
+      .filter((entry) => kit.forms.some((form) => form.slug === entry.form && form.opens) && !kit.open.some((each) => each.id === entry.id))
       .filter((entry) => !entry.fields.some(([name, value]) => name === "ended_at" && value))
       .map((entry) => ({
         ...entry,
@@ -25,24 +27,45 @@ const Taking = (() => {
   async function home(state) {
     const { kit, person, clock } = state;
     const first = formsFor(state).filter((form) => form.on_home);
-    const open = stillOpen(state).map((start) =>
-      h("div.notice.live", icon(start.icon),
-        h("span.grow", h("strong", `${start.title}, en curso`), h("small", `Desde el ${clock.moment(start.at)} · ${start.author}`)),
-        mayUse(start, person) && h("a.button.primary", { href: `#/end/${start.id}` }, icon("check"), "Terminar")),
-    );
+    const notice = (start, ends) =>
+      h(`div.notice.${ends ? "live" : ""}`, icon(start.icon),
+        h("span.grow", h("strong", start.title, ends && ", en curso"), h("small", `Desde el ${clock.moment(start.at)} · ${start.author}`)),
+        mayUse(start, person) && h("a.button.primary", { href: `#/end/${start.id}` }, icon("check"), "Terminar"));
+    const open = (ends) => stillOpen(state).filter((start) => start.kind in kit.endings === ends).map((start) => notice(start, ends));
+    const scan = h("button.tile", { type: "button" }, icon("scan-line"), h("strong", "Escanear una etiqueta"));
+    scan.dataset.scan = "";
     return [
       Parts.heading(`Hola, ${person.name.split(" ")[0]}`, "Puedes seguir registrando. Todo se guarda en la tableta y se entrega solo.", null),
       await Drafts.notices(person.handle, (path) => `#${path}`),
-      open,
+      open(true),
       formsFor(state).length > 0 && h("div.tiles",
-        first.map((form, at) => tileOf(at ? form : { ...form, tone: "primary" })),
+        first.map((form, at) => tileOf({ ...form, tone: at ? form.tone : "primary", hint: form.tone ? "" : form.hint })),
+        checklistsFor(state).length > 0 && Parts.tile("#/round", { icon: "list-checks", label: "Ronda", hint: "Equipo por equipo" }),
         Parts.tile("#/new", { icon: "plus", label: "Otro registro", hint: "Nota, limpieza, incidente" })),
       h("section", h("h2", "Consultar"), h("div.tiles",
         Parts.tile("#/entries", { icon: "book-open", label: "Bitácora", hint: "Los últimos doce meses" }),
         Parts.tile("#/deadlines", { icon: "calendar-clock", label: "Plazos" }),
-        kit.report && Parts.tile("#/report", { icon: "flask-conical", label: "Informe de laboratorio", hint: "El último aprobado" }))),
+        kit.report && Parts.tile("#/report", { icon: "flask-conical", label: "Informe de laboratorio", hint: "El último aprobado" }),
+        Object.keys(kit.items).length > 0 && scan)),
+      open(false).length > 0 && h("section", h("h2", "Sigue abierto"), open(false)),
     ];
   }
+
+  const round = (state) => [
+    Parts.heading("Ronda trimestral", "Sin conexión, cada componente se firma por separado. Una falla queda como orden de trabajo."),
+    h("div.tiles", checklistsFor(state).map((form) => tileOf({ ...form, label: form.label.replace("Revisión: ", "") }))),
+  ];
+
+  document.addEventListener("click", ({ target }) => {
+    if (!target.matches("[data-rest-is-fine]")) return;
+    for (const check of target.form.querySelectorAll(".check:not(:has([type=radio]:checked))")) {
+      check.append(h("input", { type: "hidden", name: `${check.id}.basis`, value: "bulk" }));
+      check.querySelector("[value=ok]").checked = true;
+    }
+    target.form.dispatchEvent(new Event("input"));
+  });
+  // Once somebody answers for one item, it is no longer marked in bulk.
+  document.addEventListener("input", ({ target }) => target.closest(".check")?.querySelector("[name$=basis]")?.remove(), true);
 
   const choose = (state) => [
     Parts.heading("¿Qué vas a registrar?"),
@@ -91,15 +114,16 @@ const Taking = (() => {
     return formOf(html, finish, { worker: person.handle, path, title: about.title });
   }
 
-  const aboutOf = (form) => ({ form: form.slug, ends: "", kind: form.kind, title: form.label, icon: form.icon });
+  const { aboutOf } = Typed;
 
   function fresh(state, slug) {
     const form = state.kit.forms.find((each) => each.slug === slug && mayUse(each, state.person));
     if (!form) return null;
     const element = take(state, form.html, aboutOf(form));
     // The address fills the form in, as it does on the server.
-    if (state.query.size) Typed.fill(element, [...state.query]);
-    return [Parts.heading(form.label, form.advice), element];
+    if (`${state.query}`) Typed.fill(element, [...state.query]);
+    const urgent = form.tone === "danger" && h("p.alert.danger", "Sin conexión no sale ningún aviso. Llama tú a quien supervisa.");
+    return [Parts.heading(form.label, form.advice), urgent, element];
   }
 
   function end(state, reference) {
@@ -136,5 +160,5 @@ const Taking = (() => {
     return [Parts.heading(title, "Conserva la hora en que se capturó. Fírmalo de nuevo.", ["#/queue", "Entregas"]), form];
   }
 
-  return { home, choose, fresh, end, mend, mayMend };
+  return { home, choose, round, fresh, end, mend, mayMend };
 })();

@@ -33,10 +33,16 @@ const Typed = (() => {
     const valuesOf = (name) => pairs.filter((pair) => pair[0] === name).map((pair) => pair[1]);
     const guests = valuesOf("guest_name").length - form.querySelectorAll(".guest").length;
     for (let each = 0; each < guests; each++) form.querySelector("[data-add-guest]")?.click();
+    // A checklist adds these as it goes.
+    for (const [name, value] of pairs.filter(([each]) => each.endsWith(".basis") && !form.elements[each])) {
+      form.elements[name.replace(/basis$/, "result")]?.[0].closest(".check").append(h("input", { type: "hidden", name, value }));
+    }
     const used = new Map();
     for (const control of form.elements) {
       const { name, type } = control;
       if (!name || NEVER_KEPT.includes(name) || ["file", "password", "submit"].includes(type)) continue;
+      // It stands for what the page shows now, not for anything typed.
+      if ("fresh" in control.dataset) continue;
       if (type === "radio" || type === "checkbox") {
         control.checked = valuesOf(name).includes(control.value);
       } else {
@@ -67,7 +73,12 @@ const Typed = (() => {
   function summary(form) {
     const answers = asked(form).map((field) => [field.dataset.label, answerOf(field)]);
     const names = chosen(form).map(([, file]) => file.name).join(", ");
-    return [...answers, ["Archivos", names]].filter(([, answer]) => answer);
+    const checks = [...form.querySelectorAll(".check")].map((check) => {
+      const ticked = [...check.querySelectorAll("input:checked")].map((input) => input.parentElement.textContent);
+      const typed = [...check.querySelectorAll("[type=text]")].map((input) => input.value.trim());
+      return [check.querySelector("legend").textContent, [...ticked, ...typed].filter(Boolean).join(" · ")];
+    });
+    return [...checks, ...answers, ["Archivos", names]].filter(([, answer]) => answer);
   }
 
   // Only what is plainly missing. The server judges the rest when the entry reaches it.
@@ -75,6 +86,9 @@ const Typed = (() => {
     const found = asked(form)
       .filter((field) => "required" in field.dataset && !answerOf(field))
       .map((field) => ({ field: field.dataset.key, label: field.dataset.label, message: "Falta este dato." }));
+    if (form.querySelector(".check") && !form.querySelector(".check [type=radio]:checked")) {
+      found.push({ message: "Todavía no hay ningún equipo revisado." });
+    }
     if (!form.elements.strokes.value) {
       found.push({ field: "autographs", label: "Firma", message: "Falta tu firma: trázala en el recuadro." });
     }
@@ -114,5 +128,7 @@ const Typed = (() => {
     };
   }
 
-  return { fields, chosen, files, fill, omissions, object, entry };
+  const aboutOf = (kept) => ({ form: kept.slug, ends: "", kind: kept.kind, title: kept.label, icon: kept.icon });
+
+  return { aboutOf, fields, chosen, files, fill, omissions, object, entry };
 })();

@@ -1,0 +1,69 @@
+"""The change of shift: what is open, what is due and what happened, on one page to sign."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+
+from flask import Blueprint, Response, request, url_for
+
+from bitacora.logbook.books.handover import HANDED_OVER, HANDOVER, left_open
+from bitacora.logbook.browsing import Selection, page
+from bitacora.logbook.deadlines import deadlines, grouped
+from bitacora.logbook.dossiers import dossiers
+from bitacora.logbook.recording import submit
+from bitacora.logbook.roles import STAFF
+from bitacora.logbook.spanish import counted
+from bitacora.web import navigation, notices
+from bitacora.web.access import allow
+from bitacora.web.forms import Form
+from bitacora.web.notices import Notice
+from bitacora.web.recording import submission_of
+from bitacora.web.replies import done
+from bitacora.web.visit import visit
+
+pages = Blueprint("handover", __name__)
+navigation.offer(
+    pages, navigation.Place("handover.index", "Turno", HANDOVER.icon, navigation.DAILY, order=35)
+)
+
+_A_SHIFT = timedelta(hours=12)
+
+
+@pages.route("/handover", methods=["GET", "POST"])
+@allow(STAFF)
+def index() -> Response:
+    form = Form(HANDOVER.fields)
+    if form.sent:
+        with form.catching():
+            # What the page showed is what the worker signs.
+            data = form.values() | {"open": request.form.getlist("open")}
+            with visit.writing() as writer:
+                record = submit(writer, submission_of(form, HANDOVER.name, data)).record
+            return done(url_for("home.index"), f"Entregaste el turno en el folio {record.folio}.")
+    reader = visit.reader
+    last = reader.latest(HANDED_OVER)
+    began = max(reader.now - _A_SHIFT, last.at) if last else reader.now - _A_SHIFT
+    recent = page(reader, Selection(since=began.date(), order="date")).records
+    return form.page(
+        "tablet/handover.html",
+        still_open=dossiers(reader, left_open(reader)),
+        pressing=[group for group in grouped(deadlines(reader)) if group[0].status != "ok"],
+        began=began,
+        recent=dossiers(reader, [each for each in recent if each.occurred_at >= began]),
+    )
+
+
+@notices.shown(pages, "now")
+def _from_the_last_shift() -> Iterator[Notice]:
+    reader = visit.reader
+    last = reader.latest(HANDED_OVER)
+    if last is None or reader.now - last.at > _A_SHIFT or not visit.may(STAFF):
+        return
+    (record,) = reader.records([last.folio])
+    if record.author != visit.actor.author:
+        left = counted(len(record.data.get("open", ())), "pendiente")
+        yield Notice(
+            title=f"{reader.name_of(record.author)} entregó el turno con {left}",
+            text=f"«{record.data['notes'][:200]}»" if "notes" in record.data else "",
+            icon=HANDOVER.icon,
+            url=url_for("book.entry", folio=record.folio),
+        )

@@ -1,0 +1,50 @@
+// Reads an equipment label with the camera. Only the item and its station are taken from it, so
+// a label still works after the server's address has changed, and never leads anywhere else.
+"use strict";
+
+{
+  const dialog = document.querySelector("dialog.scanner");
+  const [video, status] = [dialog.querySelector("video"), dialog.querySelector("[role=status]")];
+  const context = document.createElement("canvas").getContext("2d", { willReadFrequently: true });
+
+  // The decoder is large, so it is fetched only by whoever scans.
+  const decoder = () =>
+    window.jsQR ??
+    new Promise((onload, onerror) =>
+      document.head.append(Object.assign(document.createElement("script"), { src: dialog.dataset.src, onload, onerror })),
+    );
+
+  function look() {
+    if (!dialog.open) return;
+    const { videoWidth: width, videoHeight: height } = video;
+    if (width) {
+      Object.assign(context.canvas, { width, height });
+      context.drawImage(video, 0, 0);
+      const text = jsQR(context.getImageData(0, 0, width, height).data, width, height)?.data;
+      const item = text?.match(/\/equipment\/[a-z]+-\d+(\?station=\w+)?$/);
+      if (item) {
+        dialog.close();
+        return location.assign(dialog.dataset.root + item[0]);
+      }
+      if (text) status.textContent = "Ese código no es la etiqueta de un equipo.";
+    }
+    setTimeout(look, 150);
+  }
+
+  const switchOff = () => video.srcObject?.getTracks().forEach((track) => track.stop());
+  dialog.addEventListener("close", switchOff);
+  document.addEventListener("click", async ({ target }) => {
+    if (!target.closest("[data-scan]")) return;
+    status.textContent = "";
+    dialog.showModal();
+    try {
+      await decoder();
+      video.srcObject = await navigator.mediaDevices.getUserMedia({ video: { facingMode: "environment" } });
+      if (!dialog.open) return switchOff();
+      await video.play();
+      look();
+    } catch {
+      status.textContent = "No se pudo usar la cámara. Dale permiso en el navegador, o busca el equipo por su nombre.";
+    }
+  });
+}

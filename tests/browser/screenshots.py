@@ -1,0 +1,59 @@
+"""Takes the manual's screenshots again, from the demo: `python -m tests.browser.screenshots`."""
+
+import io
+import tempfile
+from pathlib import Path
+
+from PIL import Image
+from playwright.sync_api import sync_playwright
+
+from bitacora.demo import fill_demo
+from bitacora.demo.cast import PASSWORD
+from bitacora.logbook.opening import open_installation
+from bitacora.resources import DOCS
+from tests.browser.tablet import CHROMIUM, Server, Tablet
+
+FOLDER = DOCS / "images" / "manual"
+
+
+def take(server, tablet):
+    def shoot(name):
+        tablet.page.evaluate("scrollTo(0, 0)")
+        tablet.page.wait_for_timeout(500)
+        image = Image.open(io.BytesIO(tablet.page.screenshot())).convert("RGB")
+        image.save(FOLDER / f"{name}.webp", quality=85, method=6)
+
+    tablet.enrol(server, password=PASSWORD)
+    shoot("nombres")
+    tablet.unlock("Mateo")
+    tablet.tap("Descarga de autotanque")
+    tablet.sees("Firma de Mateo")
+    tablet.tap("Regular")
+    tablet.fill(tank="1", litres="20000")
+    tablet.sign()
+    shoot("descarga")
+    tablet.tap("Guardar en la bitácora")
+    tablet.sees("en curso")
+    shoot("inicio")
+    tablet.page.goto(f"{server.url}/handover")
+    shoot("turno")
+    tablet.catches_up()
+    server.stop()
+    tablet.page.goto(f"{server.url}/new/note")
+    tablet.fill(notes="Se fue la luz en la oficina.")
+    tablet.save("1 registro en espera")
+    shoot("sin-conexion")
+
+
+if __name__ == "__main__":
+    FOLDER.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
+        fill_demo(open_installation(Path(folder), create=True))
+        running = Server(folder).start()
+        context = playwright.chromium.launch(
+            executable_path=CHROMIUM, env={"LANGUAGE": "es_MX"}
+        ).new_context(viewport={"width": 1080, "height": 720}, has_touch=True, locale="es-MX")
+        try:
+            take(running, Tablet(context.new_page()))
+        finally:
+            running.stop()

@@ -1,0 +1,141 @@
+"""axe-core on every page, on a tablet and on a phone."""
+
+from itertools import groupby
+from pathlib import Path
+
+import pytest
+from sqlalchemy import func, select
+
+from bitacora.demo import fill_demo
+from bitacora.demo.cast import PASSWORD
+from bitacora.logbook.schema import records
+from tests import books
+from tests.books import Book
+from tests.browser.walk import Walk
+from tests.chain.stations import head_office
+from tests.tablets import Device, give_pins
+from tests.visitors import Visitor
+from tests.web.test_photos import photo
+
+AXE = (Path(__file__).parent / "vendor" / "axe-core" / "axe.min.js").read_text(encoding="utf-8")
+WCAG_22_AA = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]
+LANDSCAPE, PHONE = {"width": 1180, "height": 820}, {"width": 360, "height": 740}
+# Beginnings of the names of routes that answer programs, or send a file, and never a page.
+NOT_PAGES = (
+    "static",
+    "api",
+    "exchange.",
+    "exporting.download",
+    "exporting.status",
+    "reminders.feed",
+    "tablet.ping",
+    "connecting.certificate",
+)
+# Pages that a finished demo no longer shows. Each has its own test below.
+CHECKED_APART = ("setup.wizard", "restoring.restore")
+
+
+def faults(page, sizes=(LANDSCAPE, PHONE)):
+    """The second size repeats only the rules that depend on the layout."""
+    page.evaluate(AXE)
+    found, only = [], {"type": "tag", "values": WCAG_22_AA}
+    for size in sizes:
+        page.set_viewport_size(size)
+        options = {"runOnly": only, "resultTypes": ["violations"], "preload": False}
+        violations = page.evaluate("async o => (await axe.run(o)).violations", options)
+        found += [f"{each['id']}: {each['nodes'][0]['html'][:120]}" for each in violations]
+        if page.evaluate("document.documentElement.scrollWidth > innerWidth"):
+            found.append(f"wider than {size['width']} px")
+        only = ["target-size", "scrollable-region-focusable", "link-name", "button-name"]
+    page.set_viewport_size(sizes[0])
+    return [f"{page.url} {each}" for each in found]
+
+
+@pytest.fixture
+def walk(installation, app):
+    fill_demo(installation, 400)
+    book = Book(installation.logbook())
+    book.record("condition", cause="a", event="start", files={"foto.jpg": photo("JPEG")})
+    Device(app).log_in("admin", PASSWORD).save("/tablets/new", name="Caseta")
+    with book.logbook.reading() as reader:
+        newest = select(func.max(records.c.folio)).group_by(records.c.kind)
+        folios = reader.transaction.execute(newest).scalars().all()
+    admin, found = Visitor(app).log_in("admin", PASSWORD), Walk(app)
+    admin.save("/round/a", then="rest")
+    found.as_(None, None, app.test_client())
+    found.as_("admin", PASSWORD, admin.client, [f"/entries/{folio}" for folio in folios])
+    found.as_("admin", PASSWORD, admin.client, found.guesses(folios))
+    chief = head_office(installation)
+    found.as_(chief, books.PASSWORD, Visitor(app).log_in(chief).client)
+    return found
+
+
+@pytest.mark.sqlite
+def test_no_page_of_any_route_breaks_wcag(walk, server, tablet):
+    found = []
+    for (handle, password), pages in groupby(walk.pages, key=lambda page: page[0]):
+        if handle:
+            tablet.log_in(server, handle, password)
+        for _, address in pages:
+            tablet.page.goto(server.url + address)
+            found += faults(tablet.page)
+    tablet.page.goto(f"{server.url}/no-existe")
+    found += faults(tablet.page)
+    assert not found, "\n".join(found)
+    unseen = [each for each in walk.unanswered() if not each.startswith(NOT_PAGES + CHECKED_APART)]
+    assert unseen == [], "No link of the demo leads there: give the demo an example of it."
+
+
+def test_nor_does_the_wizard(server, tablet):
+    tablet.page.goto(server.link)
+    found = faults(tablet.page)
+    for _ in range(3):
+        tablet.tap("Siguiente")
+        found += faults(tablet.page)
+    tablet.page.goto(server.link.replace("/setup", "/setup/restore"))
+    assert found + faults(tablet.page) == []
+
+
+@pytest.mark.sqlite
+def test_nor_does_the_offline_app_and_the_first_load_is_light(book, server, tablet):
+    page, sizes = tablet.page, []
+    page.on("requestfinished", lambda request: sizes.append(request))
+    give_pins(book, "supervisora")
+    tablet.log_in(server, "admin")
+    page.wait_for_load_state("networkidle")
+    assert 100_000 < sum(each.sizes()["responseBodySize"] for each in sizes) < 300_000
+    page.context.clear_cookies()
+
+    tablet.enrol(server)
+    server.stop()
+    found = faults(page)
+    tablet.unlock("Susana", "1111", then="El PIN no es correcto")
+    found += faults(page)
+    tablet.tap("No soy yo")
+    tablet.unlock("Susana")
+    tablet.tap("Descarga de autotanque")
+    tablet.tap("Guardar en la bitácora")
+    found += faults(page)
+    tablet.save("1 registro en espera")
+    for path, title in {
+        "": "Hola",
+        "queue": "En espera",
+        "new": "Qué vas a registrar",
+        "entries": "Copia de",
+        "entries/1": "Huella",
+        "deadlines": "Todavía no cuentan",
+        "round": "cada componente",
+        "round/a": "Qué revisar",
+        "equipment/a-1": "Próxima revisión",
+        "exports": "necesita conexión",
+    }.items():
+        page.goto(f"{server.url}/tablet#/{path}")
+        tablet.sees(title)
+        found += faults(page)
+    assert found == []
+
+
+def test_the_check_notices_a_fault(tablet):
+    tablet.page.set_content('<input><p style="color: #ddd; width: 900px">Pálido</p>')
+    said = " ".join(faults(tablet.page))
+    assert all(each in said for each in ("label", "color-contrast", "wider than 360"))
