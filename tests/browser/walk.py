@@ -3,7 +3,7 @@
 import html
 import re
 from collections import Counter, deque
-from urllib.parse import urlsplit
+from urllib.parse import urljoin, urlsplit
 
 from werkzeug.exceptions import HTTPException
 
@@ -45,8 +45,8 @@ class Walk:
             self.answered.add(endpoint)
             if response.mimetype == "text/html" and "Content-Disposition" not in response.headers:
                 self._note((name, password), address, endpoint, response.text)
-                links = re.findall(r'(?:href|src)="(/[^"#]*)', response.text)
-                waiting.extend(map(html.unescape, links))
+                links = re.findall(r'(?:href|src)="([^"#:]+)["#]', response.text)
+                waiting.extend(urljoin(address, html.unescape(link)) for link in links)
 
     def guesses(self, folios):
         """For the routes about an entry to which no link led."""
