@@ -1,7 +1,6 @@
 """Files that are either whole or not there."""
 
 import os
-import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
 from errno import EACCES, EDQUOT, EISDIR, ENOENT, ENOSPC, ENOTDIR, EPERM, EROFS
@@ -30,7 +29,7 @@ def complete_or_absent(target: Path, *, private: bool = False) -> Iterator[Binar
     """The file takes its name only once all of it is on the disk."""
     if target.is_dir():
         raise IsADirectoryError(EISDIR, "", str(target))
-    partial = target.with_name(f".{target.name[:80]}.{secrets.token_hex(4)}.parcial")
+    partial = target.with_name(f".{target.name[:80]}.{os.urandom(4).hex()}.parcial")
     try:
         partial.touch(0o600 if private else 0o666, exist_ok=False)
         with partial.open("rb+") as file:

@@ -34,6 +34,10 @@ def import_days(book, first, days=1):
     assert imported.readings > 0.99 * len(rows)
 
 
+def import_the_next_day(book, days):
+    import_days(book, next(days))
+
+
 def main(folder):
     installations = [demo(folder, size) for size in (2000, 200_000)]
     for each in installations:

@@ -1,4 +1,4 @@
-"""`verify` of 200,000 entries with no files or signatures, beside reading and hashing their rows."""
+"""`verify` of 200,000 entries with no files or signatures, beside a bare read and hash."""
 
 import sqlite3
 import time
