@@ -61,10 +61,8 @@ def serve(
     if (name or new_authority) and (cert or not lan):
         raise Refused("--name y --new-authority solo van con --lan, y sin --cert.")
     names = https.own_names(name)
-    certificate: https.Certificate | None = None
     if cert and key:
-        certificate = https.OwnCertificate(cert, key)
-        certificate.refresh(system_clock())
+        https.checked_pair(cert, key)
     host = host or (_EVERYWHERE if lan else "127.0.0.1")
     address, bound = server.claim(host, port)
     shown = "127.0.0.1" if address in (_EVERYWHERE, "::") else host
@@ -80,7 +78,11 @@ def serve(
             folder = invocation.folder
             lines = _prepare(folder, url)
         settings = server.Settings(folder=folder, address=address, port=bound)
-        if lan and not cert:
+        certificate: https.Certificate | None = None
+        if cert and key:
+            certificate = https.OwnCertificate((cert, key), *_served_files(folder))
+            certificate.refresh(system_clock())
+        elif lan:
             _, plain_port = server.claim(host, port % 65535 + 1 if port else 0)
             certificate = _local_certificate(folder, names, name, replace=new_authority)
             settings.lan = Lan.of(certificate.authority, address, bound, plain_port)
@@ -108,9 +110,13 @@ def _local_certificate(
             f"Las tabletas buscan a {authority.names[0]}, y este equipo ya no se llama así. Ponle "
             "ese nombre, o agrega --new-authority y conéctalas de nuevo."
         )
-    certificate = https.LocalCertificate(authority, folder / "lan.crt", folder / "lan.key")
+    certificate = https.LocalCertificate(authority, *_served_files(folder))
     certificate.refresh(system_clock())
     return certificate
+
+
+def _served_files(folder: Path) -> tuple[Path, Path]:
+    return folder / "https-in-use.crt", folder / "https-in-use.key"
 
 
 def _about(lan: Lan) -> list[str]:

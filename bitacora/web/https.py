@@ -3,6 +3,7 @@
 import re
 import socket
 import ssl
+from codecs import BOM_UTF8
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
@@ -60,36 +61,48 @@ class LocalCertificate:
         is_young = self._issued and timedelta(days=-1) < now - self._issued < RENEWED_AFTER
         if is_young and wanted <= self._covered:
             return False
-        for path, pem in zip(
-            (self.certificate, self.key), self.authority.certify(sorted(wanted), now), strict=True
-        ):
-            path.touch(mode=0o600)
-            path.write_bytes(pem)
+        _write(self, self.authority.certify(sorted(wanted), now))
         self._covered, self._issued = wanted, now
         return True
 
 
 @dataclass
 class OwnCertificate:
+    """The server reads a checked copy: it would crash on a BOM, or on a pair half replaced."""
+
+    given: tuple[Path, Path]
     certificate: Path
     key: Path
-    _content: bytes = b""
+    _pems: tuple[bytes, ...] = ()
 
     def refresh(self, _now: datetime) -> bool:
         """Whether the files were replaced, as by certbot. A pair that is unusable is refused."""
-        try:
-            content = self.certificate.read_bytes() + self.key.read_bytes()
-            context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-            context.load_cert_chain(self.certificate, self.key, password="")
-        except ssl.SSLError:
-            raise Refused(
-                "El certificado y la llave deben ser PEM, corresponderse y no tener contraseña.",
-                field="--cert",
-            ) from None
-        except OSError as error:
-            raise Refused(f"No se pudo leer {error.filename}.", field="--cert") from None
-        changed, self._content = content != self._content, content
-        return changed
+        pems = checked_pair(*self.given)
+        if pems == self._pems:
+            return False
+        _write(self, pems)
+        self._pems = pems
+        return True
+
+
+def checked_pair(certificate: Path, key: Path) -> tuple[bytes, ...]:
+    try:
+        pems = tuple(path.read_bytes().replace(BOM_UTF8, b"") for path in (certificate, key))
+        ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER).load_cert_chain(certificate, key, password="")
+    except ssl.SSLError:
+        raise Refused(
+            "El certificado y la llave deben ser PEM, corresponderse y no tener contraseña.",
+            field="--cert",
+        ) from None
+    except OSError as error:
+        raise Refused(f"No se pudo leer {error.filename}.", field="--cert") from None
+    return pems
 
 
 Certificate = LocalCertificate | OwnCertificate
+
+
+def _write(files: Certificate, pems: tuple[bytes, ...]) -> None:
+    for path, pem in zip((files.certificate, files.key), pems, strict=True):
+        path.touch(mode=0o600)
+        path.write_bytes(pem)

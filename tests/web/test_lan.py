@@ -99,6 +99,9 @@ def test_ones_own_certificate_is_served_and_replaced_with_no_restart(book, tmp_p
     old, new = (Authority.new(["localhost"], NOW) for _ in range(2))
     files = certificate_of(old, tmp_path, [])
     files.refresh(NOW)
+    for path in (files.certificate, files.key):
+        # As Notepad saves it.
+        path.write_bytes(b"\xef\xbb\xbf" + path.read_bytes().replace(b"\n", b"\r\n"))
     server = Server(tmp_path / "data", "--cert", files.certificate, "--key", files.key)
     hurried = (
         "import bitacora.web.server as s, bitacora.cli.main as m;"

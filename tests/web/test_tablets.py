@@ -94,7 +94,8 @@ def test_a_supervisor_adds_a_worker_with_a_name_and_a_pin(book, device):
     chosen = {"pin": "9153", "repeated_pin": "9153"}
     device.save("/people/new-worker", **worker, **chosen)
     assert "Ya hay alguien" in device.refusal("/people/new-worker", **worker, **chosen)
-    assert "solo lo puede poner" in device.refusal("/people/admin/pin", **chosen)
+    for handle in ("admin", "inspectora"):
+        assert "solo lo puede poner" in device.refusal(f"/people/{handle}/pin", **chosen)
 
     device.unlock("inigo.munoz", "9153").save("/new/note", notes="Primer día")
     assert book.find(book.size).entry.autographs[0].name == "Íñigo Muñoz Peña"

@@ -20,6 +20,7 @@ from bitacora.logbook.tablets.enrolment import Tablet
 from bitacora.logbook.tablets.schema import pins
 from bitacora.logbook.writer import Writer
 
+WORKERS = ("operator", "technician")
 _PIN = re.compile("[0-9]{4,8}")
 # PBKDF2, because the tablet checks PINs by itself when offline, and browsers have no Argon2.
 _ROUNDS = 200_000
@@ -51,8 +52,8 @@ def verifiers(reader: Reader) -> dict[str, Verifier]:
 
 
 def may_set_pin_of(person: Person, role: str | None) -> bool:
-    """Whoever signs or administers chooses their own, so that nobody else ever knows it."""
-    return role in SUPERVISORS and person.role is not None and person.role not in SUPERVISORS
+    """Whoever is no worker chooses their own, so that nobody else ever knows it."""
+    return role in SUPERVISORS and person.role in WORKERS
 
 
 def set_pin(writer: Writer, actor: Actor, handle: str, verifier: Verifier) -> None:
@@ -70,7 +71,7 @@ def set_pin(writer: Writer, actor: Actor, handle: str, verifier: Verifier) -> No
 
 def add_worker(writer: Writer, actor: Actor, full_name: str, role: str, verifier: Verifier) -> None:
     """With a PIN, a handle made from the name, and a password that nobody knows."""
-    if role not in ("operator", "technician"):
+    if role not in WORKERS:
         raise Refused("Elige si es operador o técnico.", field="role")
     stem = ".".join(plain_words(full_name)[:2])[:50] or "persona"
     handle = next(

@@ -71,7 +71,7 @@ def of_a_worker(handle: str) -> Response:
 @pages.route("/people/new-worker", methods=["GET", "POST"])
 @allow(SUPERVISORS)
 def new_worker() -> Response:
-    options = {role: ROLE_LABELS[role] for role in ("operator", "technician")}
+    options = {role: ROLE_LABELS[role] for role in pins.WORKERS}
     role = Choice("role", "Puesto", required=True, options=options)
     form = Form((FULL_NAME, role, *_NEW_PIN), {"role": "operator"})
     if form.sent:

@@ -6,7 +6,9 @@ if (TABLET.worker) {
   const path = location.pathname.slice(TABLET.root.length) + location.search;
   const form = document.querySelector("form.form:has([data-autographs], [data-drafted])");
   const title = document.querySelector("h1").textContent;
-  const draft = form && Drafts.keep(form, { worker, path, title });
+  // A browser that refuses to store anything must still send its forms.
+  const noDraft = { key: "", saved() {}, pause() {}, resume() {} };
+  const draft = form && Drafts.keep(form, { worker, path, title }).catch(() => noDraft);
 
   Presence.watch(worker, async () => {
     document.body.hidden = true;
@@ -98,7 +100,7 @@ if (TABLET.worker) {
       await Store.change("queue", queued.id, { sent: true });
     } else {
       await (await draft).pause();
-      await Store.remove("drafts", (await draft).key);
+      await Store.remove("drafts", (await draft).key).catch(console.warn);
     }
     if (next) location.assign(next);
   });

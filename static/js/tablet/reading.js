@@ -12,7 +12,7 @@ const Reading = (() => {
       h("span.mark", icon(entry.icon)),
       h("span.grow",
         h("strong", entry.title),
-        h("span.clip", entry.facts.map((fact) => fact[1]).join(" · ").slice(0, 160)),
+        h("span.clip", entry.facts.map(([label, text]) => (text.startsWith("«") ? text : `${label}: ${text}`)).join(" · ").slice(0, 160)),
         h("small", `Folio ${entry.folio} · ${clock.moment(entry.at)} · ${entry.author}`)),
       h("span.badges", entry.badges.map(Parts.badge)));
 
