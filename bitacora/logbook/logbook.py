@@ -16,7 +16,7 @@ from bitacora.ledger.schema import heads
 from bitacora.logbook.errors import Refused, quoted
 from bitacora.logbook.fields import storable
 from bitacora.logbook.kinds import Catalog
-from bitacora.logbook.reader import Reader
+from bitacora.logbook.reader import Reader, Snapshot
 from bitacora.logbook.schema import DEPARTED, PRESENT, stations
 from bitacora.logbook.writer import Writer
 
@@ -84,7 +84,9 @@ class Logbook:
     def reading(self) -> Iterator[Reader]:
         installation = self.installation
         with installation.database.reading() as transaction:
-            yield Reader(Log(transaction, self.number), installation.catalog, installation.clock())
+            yield Snapshot(
+                Log(transaction, self.number), installation.catalog, installation.clock()
+            )
 
     @contextmanager
     def writing(self, within: Transaction | None = None) -> Iterator[Writer]:

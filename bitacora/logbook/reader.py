@@ -280,3 +280,22 @@ class Reader:
             query = query.where(_waiting.topic == topic)
         counted = select(func.count()).select_from(query.limit(most).subquery())
         return int(self.transaction.execute(counted).scalar_one())
+
+
+class Snapshot(Reader):
+    """Nothing is written through it, so what the parts of a page each ask is asked once."""
+
+    def __init__(self, log: Log, catalog: Catalog, moment: datetime) -> None:
+        super().__init__(log, catalog, moment)
+        self._of_kind: dict[str, list[Record]] = {}
+        self._latest: dict[tuple[str, int], Mark | None] = {}
+
+    def of_kind(self, kind: str) -> list[Record]:
+        if kind not in self._of_kind:
+            self._of_kind[kind] = super().of_kind(kind)
+        return list(self._of_kind[kind])
+
+    def latest(self, topic: str, *, until: int = EVER) -> Mark | None:
+        if (topic, until) not in self._latest:
+            self._latest[topic, until] = super().latest(topic, until=until)
+        return self._latest[topic, until]

@@ -6,6 +6,7 @@ import pytest
 from freezegun import freeze_time
 from openpyxl import load_workbook
 
+from bitacora import scheduler
 from bitacora.logbook.chain import overview, standing
 from bitacora.web.chain import overview as pages
 from tests.books import PASSWORD, behind_its_back
@@ -76,6 +77,15 @@ def test_a_damaged_book_comes_first_and_hides_no_other(stations, cli):
     number = stations[1].logbook.number
     behind_its_back(stations[1], "DELETE FROM entries WHERE station = ? AND folio = 1", number)
     assert [each["damaged"] for each in cli.json("chain", "overview")] == [True, False, False]
+
+
+def test_a_book_that_fails_its_daily_verification_comes_first(stations, cli, enter):
+    number = stations[1].logbook.number
+    behind_its_back(stations[1], "DELETE FROM entries WHERE station = ? AND folio = 2", number)
+    scheduler.tick(stations[1].installation)
+    first = cli.json("chain", "overview")[0]
+    assert (first["name"], first["damaged"]) == ("=Impecable", True)
+    assert "Folio 2" in enter("jefa").read(f"/chain/stations/{number}")
 
 
 def test_the_page_filters_exports_and_drills_down_to_the_entries(stations, enter):

@@ -56,7 +56,7 @@ class Line:
     @property
     def verdict(self) -> str:
         if self.damaged:
-            return "Bitácora dañada"
+            return "No pasa la verificación"
         if self.counts is None:
             return "Sin calcular"
         return "Con pendientes" if self.fails else "Al día"
@@ -64,7 +64,10 @@ class Line:
     @property
     def summary(self) -> str:
         found = (f"{FAULTS[key].lower()}, {count:,}" for key, count in self.faults.items() if count)
-        return "; ".join(found) or self.verdict.lower()
+        return (
+            "; ".join([self.verdict.lower(), *found] if self.damaged else found)
+            or self.verdict.lower()
+        )
 
     def to_json(self) -> Data:
         return {"name": self.name, "permit": self.permit, "damaged": self.damaged} | self.faults
@@ -79,6 +82,7 @@ def overview(
     behind = _is_stale(int(now.timestamp()), RECENT_SECONDS).label("behind")
     query = (
         select(heads.c.station, stations.c.name, stations.c.permit, standings.c.facts, behind)
+        .add_columns(heads.c.station.in_(standing.FAILED_VERIFICATION))
         .outerjoin_from(heads, stations)
         .outerjoin(standings, standings.c.station == heads.c.station)
         .where(within_reach(viewer))
@@ -86,10 +90,10 @@ def overview(
     with installation.database.reading() as transaction:
         rows = transaction.execute(query).all()
     lines = []
-    for station, name, permit, stored, is_behind in map(list, rows):
+    for station, name, permit, stored, is_behind, unverified in map(list, rows):
         facts = _decode(stored) if stored else None
         counts = counts_of(facts, now) if facts and not facts.damaged else None
-        damaged = bool(facts and facts.damaged)
+        damaged = bool(unverified or (facts and facts.damaged))
         name = name or f"Estación {station}"
         lines.append(Line(station, name, permit or "", counts, damaged, not is_behind))
     return sorted(lines, key=_rank)

@@ -15,6 +15,7 @@ from bitacora.ledger.schema import heads, metadata, station_column
 from bitacora.logbook.books.nom004.monitor import reconciliation
 from bitacora.logbook.books.nom004.monitor.reconciliation import Episode, MissingDays
 from bitacora.logbook.deadlines import Deadline, deadlines
+from bitacora.logbook.job_schema import job_runs
 from bitacora.logbook.kinds import AUTOGRAPHS
 from bitacora.logbook.logbook import Installation, Logbook
 from bitacora.logbook.reader import EVER, Reader
@@ -37,6 +38,12 @@ standings = Table(
     Column("expires", BigInteger, nullable=False),
     Column("facts", LargeBinary, nullable=False),
     info={"transient": True},
+)
+
+
+# The stations whose last daily verification did not end well.
+FAILED_VERIFICATION = select(job_runs.c.scope).where(
+    job_runs.c.job == "verify", job_runs.c.error != ""
 )
 
 
@@ -79,6 +86,11 @@ def assess(reader: Reader) -> Assessment:
     )
 
 
+def verification_failure(reader: Reader) -> str | None:
+    why = FAILED_VERIFICATION.with_only_columns(job_runs.c.error)
+    return reader.transaction.execute(why.where(job_runs.c.scope == reader.number)).scalar()
+
+
 def facts_of(reader: Reader, found: Assessment) -> Facts:
     return Facts(
         zone=reader.zone.key,
@@ -111,8 +123,9 @@ def _assessed(logbook: Logbook) -> dict[str, object]:
         ).scalar()
         try:
             facts, expires = facts_of(reader, assess(reader)), day_end(reader.today, reader.zone)
-        except Damaged as damage:
-            logging.getLogger(__name__).error("Station %s: %s", logbook.number, damage)
+        except (Damaged, LookupError, TypeError, ValueError):
+            # Entries that were tampered with may still parse. One book must not hide the rest.
+            logging.getLogger(__name__).exception("Station %s cannot be read", logbook.number)
             facts, expires = Facts(damaged=True), now + _DAMAGE_RECHECK_SECONDS
     row = {"station": logbook.number, "size": size, "assessed": now, "expires": expires}
     return row | {"facts": msgspec.json.encode(facts)}

@@ -83,6 +83,7 @@ def station(number: int) -> str:
             "chain/station.html",
             reader=reader,
             found=found,
+            failure=standing.verification_failure(reader),
             counts=dict(zip(overview.FAULTS, counts, strict=True)),
             faults=overview.FAULTS,
         )
