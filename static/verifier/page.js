@@ -52,11 +52,11 @@ function tell({ verdict, entries }) {
     element("div", "card sound", element("h2", "", "El paquete está íntegro"), definitions([
       ["Estación", `${name}, permiso ${permit}`],
       ["Se comprobaron", `${counted(verdict.entries, "registro", "registros")}, su cadena y su sello, ${counted(verdict.signatures, "firma", "firmas")} de supervisión, los archivos y los documentos`],
-      ["Documentos", `Del ${period.from} al ${period.to}`],
+      ["Documentos", `Del ${dayInSpanish(period.from)} al ${dayInSpanish(period.to)}`],
       ["Huella de la llave", verdict.key.fingerprint],
       ["Llave", verdict.key.text],
     ])),
-    element("div", "card", element("h2", "", "Lo que esto no prueba"), bullets(verdict.notices)));
+    element("div", "card", element("h2", "", "Lo que prueba y lo que no"), bullets(verdict.notices)));
   byId("book").hidden = false;
   list();
 }

@@ -5,6 +5,7 @@
 const LABELS = JSON.parse(document.getElementById("labels").textContent);
 const own = (object, key) => (object && Object.hasOwn(object, key) ? object[key] : undefined);
 const folded = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
+const dayInSpanish = (iso) => String(iso).split("-").reverse().join("/");
 
 function element(tag, className, ...children) {
   const made = document.createElement(tag);
@@ -86,6 +87,8 @@ class Book {
     const text = String(value ?? "—");
     if (field?.typed) return text;
     if (this.#byId.has(text)) return `Folio ${this.#byId.get(text).folio}`;
+    if (/^bitacora\/\w+\n\d+\n/.test(text)) return text.split("\n")[1];
+    if (/^\d{4}-\d\d-\d\d$/.test(text)) return dayInSpanish(text);
     const time = text.match(/^(\d{4})-(\d\d)-(\d\d)T(\d\d:\d\d):\d\d(Z|[+-]\d\d:\d\d)$/);
     if (time) return `${time[3]}/${time[2]}/${time[1]} ${time[4]} (UTC${time[5].replace(/Z|\+00:00/, "")})`;
     return own(field?.options, text) ?? `${text} ${field?.unit ?? ""}`.trim();

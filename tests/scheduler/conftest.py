@@ -1,6 +1,7 @@
 import email
 import email.policy
 import socket
+import threading
 
 import pytest
 from aiosmtpd.controller import Controller
@@ -14,12 +15,13 @@ class MailServer:
     def __init__(self):
         with socket.create_server(("127.0.0.1", 0)) as probe:
             self.port = probe.getsockname()[1]
-        self._received, self._controller = [], None
+        self._received, self._controller, self.arrived = [], None, threading.Event()
 
     async def handle_DATA(self, server, session, envelope):  # noqa: N802
         message = email.message_from_bytes(envelope.content, policy=email.policy.default)
         message.recipients = envelope.rcpt_tos
         self._received.append(message)
+        self.arrived.set()
         return "250 OK"
 
     def start(self):

@@ -12,7 +12,7 @@ from icalendar import Calendar
 
 from bitacora.ledger.checkpoint import Checkpoint
 from bitacora.logbook.roles import THE_CONSOLE
-from bitacora.scheduler import channels, outgoing, tick
+from bitacora.scheduler import channels, outgoing, start, tick
 from tests.books import Book, behind_its_back
 from tests.visitors import Visitor
 
@@ -204,14 +204,14 @@ def test_a_digest_waits_for_the_morning_where_ticks_are_frequent(installation, m
 def test_an_alarm_warns_by_real_hours_across_a_change_of_clocks(installation, mail, clock, enter):
     book = open_up_to_date(installation, timezone="America/Tijuana")
     mail.serve(book, "operador")
-    start = at("2027-03-13", 12, ZoneInfo("America/Tijuana")).astimezone(ZoneInfo("UTC"))
-    clock.move_to(start)
+    began = at("2027-03-13", 12, ZoneInfo("America/Tijuana")).astimezone(ZoneInfo("UTC"))
+    clock.move_to(began)
     book.record("maintenance", **ALL)
     book.record("monitor_backup", **BOTH)
     enter("operador").save("/new/alarm")
     warned = {}
     for hours in (0, 1, 23, 24, 25, 48, 65, 66, 71):
-        clock.move_to(start + timedelta(hours=hours))
+        clock.move_to(began + timedelta(hours=hours))
         tick(installation)
         if taken := mail.take():
             warned[hours] = text(*taken)
@@ -220,7 +220,7 @@ def test_an_alarm_warns_by_real_hours_across_a_change_of_clocks(installation, ma
     operator = enter("operador")
     assert "el suministro se suspende en 1 h" in operator.read("/work")
     operator.save("/new/alarm-stopped")
-    clock.move_to(start + timedelta(hours=73))
+    clock.move_to(began + timedelta(hours=73))
     tick(installation)
     assert mail.take() == []
 
@@ -360,3 +360,16 @@ def test_the_calendar_is_private_and_has_explicit_dates(installation, clock, ent
     assert not any("rrule" in each for each in events)
     person.press("/reminders", "/reminders/calendar")
     assert app.test_client().get(address).status_code == 404
+
+
+def test_the_running_scheduler_mails_an_alarm_by_itself(installation, mail, monkeypatch):
+    monkeypatch.setattr("bitacora.scheduler.running._WARN_EVERY", 0.1)
+    book = Book.open(installation, srv_started=str(date.today() - timedelta(days=2)))
+    mail.serve(book, "supervisora")
+    running = start(installation)
+    try:
+        book.record("alarm_heard", event="start")
+        assert mail.arrived.wait(60)
+    finally:
+        running.shutdown()
+    assert "está sonando la alarma" in mail.take()[0]["Subject"]

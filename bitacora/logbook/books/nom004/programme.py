@@ -177,7 +177,8 @@ def in_short(occasions: list[Occasion]) -> list[tuple[str, str]]:
 def _pressure_imports(reader: Reader) -> list[Mark]:
     """Each by the end of its data, which is how far it backs up."""
     imports = (each for each in reader.of_kind("import") if "pressure" in each.data.get("what", ()))
-    return [Mark(until, each.folio) for each in imports if (until := each.moment("until"))]
+    ends = ((each.moment("until"), each.folio) for each in imports)
+    return [Mark(until - timedelta(seconds=1), folio) for until, folio in ends if until]
 
 
 def _interval_on(choices: list[_Choice], usual: Interval, day: date) -> Interval:
