@@ -15,6 +15,9 @@ from tests.browser.tablet import CHROMIUM, Tablet
 from tests.tablets import give_pins
 from tests.web.test_photos import photo
 
+# What happens in the browser is the same on either database; test_tablets.py runs on both.
+pytestmark = pytest.mark.sqlite
+
 PHOTO = {"name": "válvula.jpg", "mimeType": "image/jpeg", "buffer": photo("JPEG", 6)}
 
 
@@ -186,7 +189,6 @@ def test_an_idle_tablet_locks_and_the_draft_waits_for_its_own_worker(staffed, se
     assert page.evaluate("Store.all('drafts')") == []
 
 
-@pytest.mark.sqlite
 def test_after_a_restore_it_says_so_and_delivers_what_is_missing(staffed, server, tablet, tmp_path):
     tablet.enrol(server)
     live = sqlite3.connect(tmp_path / "data" / "bitacora.sqlite3")
@@ -285,6 +287,19 @@ def test_a_round_and_a_fault_report_go_on_when_the_server_drops(staffed, server,
     page.goto(f"{server.url}/tablet#/equipment/i-2")
     for text in ("Próxima revisión", "Orden de trabajo: Gotea", "Ronda de mantenimiento"):
         tablet.sees(text)
+
+
+def test_a_tablet_lent_to_an_inspector_stays_read_only_offline(staffed, server, tablet):
+    tablet.enrol(server)
+    tablet.unlock("Óscar")
+    tablet.page.goto(f"{server.url}/inspection")
+    with tablet.page.expect_navigation():
+        tablet.page.locator("[action$='/inspection/begin'] button").tap()
+    server.stop()
+    tablet.page.goto(f"{server.url}/new")
+    tablet.sees("Tu rol solo permite consultar")
+    tablet.lock()
+    tablet.unlock("Óscar", then="Llegó la pipa")
 
 
 def test_a_revoked_tablet_erases_its_copy(staffed, server, tablet, enter):

@@ -31,6 +31,7 @@
 
   function opened(online) {
     chosen = null;
+    localStorage.lentBy = "";
     if (online && !ONLY_HERE.test(wanted())) location.replace(TABLET.root + wanted());
     else draw();
   }
@@ -46,7 +47,8 @@
     const mine = ++turn;
     if (!onlyIfChanged) [live, shown] = [true, ""];
     const [station, kit, queue] = await Promise.all([Store.get("facts", "station"), Store.get("facts", "kit"), Outbox.entries()]);
-    const person = station?.people.find((each) => each.handle === Presence.worker());
+    const holder = station?.people.find((each) => each.handle === Presence.worker());
+    const person = holder && localStorage.lentBy === holder.handle ? { ...holder, role: "inspector" } : holder;
     const facts = JSON.stringify([
       person, station?.people, kit?.stamp, Outbox.link(), queue.map((each) => each.state), await Store.get("facts", "loss"),
     ]);

@@ -5,6 +5,9 @@ if (TABLET.worker) {
   const { worker } = TABLET;
   const path = location.pathname.slice(TABLET.root.length) + location.search;
   const form = document.querySelector("form.form:has([data-autographs], [data-drafted])");
+  // A session that was lent to an inspector stays read-only if the server drops.
+  const lent = TABLET.role === "inspector";
+  localStorage.lentBy = lent ? worker : "";
   const title = document.querySelector("h1").textContent;
   // A browser that refuses to store anything must still send its forms.
   const noDraft = { key: "", saved() {}, pause() {}, resume() {} };
@@ -19,7 +22,7 @@ if (TABLET.worker) {
     event.preventDefault();
     Presence.lock();
   });
-  if (path === "/") {
+  if (path === "/" && !lent) {
     Drafts.notices(worker, (each) => (/^\/(end|form)\//.test(each) ? `${TABLET.app}#` : TABLET.root) + each).then((found) => document.querySelector(".heading").after(...found));
   }
 

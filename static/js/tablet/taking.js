@@ -36,7 +36,7 @@ const Taking = (() => {
     scan.dataset.scan = "";
     return [
       Parts.heading(`Hola, ${person.name.split(" ")[0]}`, "Puedes seguir registrando. Todo se guarda en la tableta y se entrega solo.", null),
-      await Drafts.notices(person.handle, (path) => `#${path}`),
+      person.role !== "inspector" && await Drafts.notices(person.handle, (path) => `#${path}`),
       open(true),
       formsFor(state).length > 0 && h("div.tiles",
         first.map((form, at) => tileOf({ ...form, tone: at ? form.tone : "primary", hint: form.tone ? "" : form.hint })),
@@ -133,7 +133,7 @@ const Taking = (() => {
     return [Parts.heading(about.title, `Empezó el ${state.clock.moment(start.at)}.`), take(state, state.kit.endings[start.kind], about)];
   }
 
-  const mayMend = (entry, person) => entry.author === person.handle || ["supervisor", "admin"].includes(person.role);
+  const mayMend = (entry, { handle, role }) => ["supervisor", "admin"].includes(role) || (entry.author === handle && role !== "inspector");
 
   // It keeps its id, its place and its time. Whoever mends it signs it, and is its author.
   async function mend({ kit, station, person, queue }, id, asNote) {
