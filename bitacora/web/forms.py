@@ -22,6 +22,7 @@ from bitacora.logbook.reader import Reader
 from bitacora.logbook.recording import Conflict
 from bitacora.web.replies import by_htmx, feedback
 from bitacora.web.visit import visit
+from bitacora.web.weak_passwords import refuse_if_weak
 
 _MOST_BUTTONS = 9
 _LABELS = {"files": "Archivos", "autographs": "Firma"}
@@ -187,6 +188,7 @@ class Form:
 def repeated_password(form: Form) -> str:
     if form.text("new_password") != form.text("repeated_password"):
         raise Refused("Las dos contraseñas no son iguales.", field="repeated_password")
+    refuse_if_weak(form.text("new_password"), field="new_password")
     return form.text("new_password")
 
 

@@ -55,10 +55,7 @@ def main(folder):
             Book.open(open_installation(Path(scratch, name), create=True)) for name in "ab"
         )
         import_days(full, 0, FIVE_YEARS)
-        works = (
-            lambda book=book, days=count(FIVE_YEARS): import_days(book, next(days))
-            for book in (empty, full)
-        )
+        works = (partial(import_the_next_day, book, count(FIVE_YEARS)) for book in (empty, full))
         small, large = best_times(*works, runs=10, clock=time.process_time)
         missed |= tell(
             "One more day, five years stored against none",

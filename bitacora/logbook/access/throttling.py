@@ -1,5 +1,6 @@
 """Slows down guessing. Counts live in the database, so restarts and other processes share them."""
 
+import logging
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from hashlib import sha256
@@ -32,7 +33,14 @@ def guess(installation: Installation, subject: str, address: str | None = None) 
         allowances[_key(f"address {address}")] = FREE_TRIES_FROM_ONE_ADDRESS
     with installation.database.writing() as transaction:
         _count(transaction, allowances, int(installation.clock().timestamp()))
-    yield
+    try:
+        yield
+    except Refused:
+        # Not who: people type their password where their name goes.
+        logging.getLogger(__name__).warning(
+            "Failed attempt to authenticate from %s", address or "?"
+        )
+        raise
     with installation.database.writing() as transaction:
         forgive(transaction, subject)
         shared = attempts.c.subject.in_([key for key in allowances if key != own])

@@ -1,0 +1,72 @@
+"""What any release stored opens whole in this one."""
+
+import json
+import shutil
+import sqlite3
+import tarfile
+from contextlib import closing
+
+import pytest
+
+from bitacora.demo.cast import PASSWORD
+from bitacora.ledger.database import Database
+from bitacora.ledger.upgrade import upgrade
+from bitacora.logbook.opening import DATABASE_FILE, open_installation
+from bitacora.resources import MIGRATIONS
+from bitacora.web.app import create_app
+from tests.books import Book
+from tests.commands import Commands
+from tests.frozen.make_release import RELEASES, answers
+from tests.visitors import Visitor
+
+
+@pytest.fixture(params=sorted(RELEASES.iterdir()), ids=lambda path: path.name)
+def release(request, tmp_path):
+    with tarfile.open(request.param) as archive:
+        archive.extraction_filter = getattr(tarfile, "data_filter", None)
+        archive.extractall(tmp_path)
+    return tmp_path
+
+
+@pytest.mark.parametrize("restored", [False, True])
+def test_it_says_what_it_said_and_goes_on(release, restored):
+    then = json.loads((release / "answers.json").read_text())
+    commands = Commands(release / ("restored" if restored else "data"))
+    if restored:
+        commands("restore", release / "bitacora.respaldo")
+    now = answers(commands, then["as_of"])
+    assert list(now["entries"])[: len(then["entries"])] == list(then["entries"])
+    assert now["deadlines"].items() >= then["deadlines"].items()
+    assert now["findings"] == then["findings"]
+
+    book = Book(open_installation(commands.folder).logbook())
+    book.sign(book.record("note", notes="Hoy"), password=PASSWORD)
+    (release / "checkpoint.txt").write_text(then["checkpoint"], encoding="utf-8")
+    assert commands.json("verify", "--deep", "--checkpoint", release / "checkpoint.txt")["ok"]
+    admin = Visitor(create_app(book.installation)).log_in("admin", PASSWORD)
+    assert "ntfy.invalid" in admin.read("/reminders")
+    if not restored:
+        for folio in {
+            kind: folio for folio, kind in enumerate(then["entries"].values(), 1)
+        }.values():
+            admin.get(f"/entries/{folio}")
+
+
+def test_a_migration_first_makes_a_copy_and_an_older_program_refuses_its_result(release):
+    commands, later = (
+        Commands(release / "data"),
+        shutil.copytree(MIGRATIONS, release / "migrations"),
+    )
+    before = commands("checkpoint").stdout
+    head = max(each.name[:4] for each in later.glob("versions/[0-9]*.py"))
+    (later / "versions" / "9999_later.py").write_text(
+        f"revision, down_revision = '9999', '{head}'\ndef upgrade(): pass\n"
+    )
+    with closing(Database.sqlite(release / "data" / DATABASE_FILE)) as database:
+        upgrade(database, later)
+    assert "versión más reciente de Bitácora" in commands.refusal("entries")
+
+    copy = release / "data" / f"antes-de-actualizar-{head}.sqlite3"
+    assert copy.stat().st_mode & 0o077 == 0
+    with closing(sqlite3.connect(copy)) as connection:
+        assert connection.execute("SELECT checkpoint FROM heads").fetchone() == (before,)
