@@ -3,13 +3,27 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
-from errno import EACCES, EDQUOT, EISDIR, ENOENT, ENOSPC, ENOTDIR, EPERM, EROFS
+from errno import (
+    EACCES,
+    EBADF,
+    EDQUOT,
+    EINVAL,
+    EIO,
+    EISDIR,
+    ENOENT,
+    ENOSPC,
+    ENOTDIR,
+    ENOTSUP,
+    EPERM,
+    EROFS,
+)
 from pathlib import Path
 from typing import BinaryIO
 
 _CAUSES = {
     ENOSPC: "el disco está lleno",
     EDQUOT: "el disco está lleno",
+    EIO: "el disco falló",
     ENOENT: "no existe el archivo o su carpeta",
     ENOTDIR: "una parte de la ruta no es una carpeta",
     EISDIR: "es una carpeta",
@@ -36,13 +50,28 @@ def complete_or_absent(target: Path, *, private: bool = False) -> Iterator[Binar
             yield file
             file.flush()
             os.fsync(file.fileno())
-        partial.replace(target)
+        rename_for_good(partial, target)
     except OSError as error:
         error.filename = str(target)
         raise
     finally:
         if partial.exists():
             partial.unlink()
+
+
+def rename_for_good(old: Path, new: Path) -> None:
+    """A name is part of its folder, so a power cut undoes the change until that is synced too."""
+    old.replace(new)
+    try:
+        folder = os.open(new.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)
+    except OSError as error:
+        # Windows opens no folder, and some network disks sync none.
+        if error.errno not in (EACCES, EBADF, EINVAL, ENOTSUP):
+            raise
 
 
 def pieces_of(path: Path) -> Iterator[bytes]:

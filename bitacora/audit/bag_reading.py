@@ -33,7 +33,7 @@ class Unsound(Exception):
 class OpenedBag:
     def __init__(self, archive: ZipFile, size: int) -> None:
         self._archive = archive
-        members = [each for each in archive.infolist() if not each.is_dir()]
+        members = [each for each in archive.infolist() if not each.filename.endswith("/")]
         _refuse_unsafe(archive.infolist(), size)
         names = {each.filename: each for each in members if not _LITTER.search(each.filename)}
         roots = [name for name in names if re.fullmatch(r"([^/]+/)?bagit\.txt", name)]
@@ -65,7 +65,8 @@ class OpenedBag:
     def listing(self, path: str) -> dict[str, str]:
         """A manifest's hashes, by path."""
         listed = {}
-        for number, line in enumerate(self.text(path).removesuffix("\n").split("\n"), 1):
+        lines = self.text(path).removesuffix("\n").split("\n", MAX_MEMBERS)
+        for number, line in enumerate(lines, 1):
             found = _LINE.fullmatch(line.removesuffix("\r"))
             if not found or found[2] in listed:
                 raise Unsound(f"La línea {number} de {quoted(path)} está mal formada o repetida.")

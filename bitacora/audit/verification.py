@@ -4,7 +4,7 @@ from pathlib import Path
 
 from bitacora.audit.bag_reading import OpenedBag, Unsound, opened_bag
 from bitacora.ledger.entry import Data
-from bitacora.ledger.verdict import Verdict
+from bitacora.ledger.verdict import MOST_PROBLEMS, Verdict
 from bitacora.ledger.verification import NO_WITNESS, Verifier, Witness
 from bitacora.logbook import spanish
 from bitacora.logbook.errors import quoted
@@ -39,6 +39,9 @@ def _add_entries(bag: OpenedBag, verifier: Verifier) -> Data | None:
             if len(line) > MAX_ENTRY_BYTES:
                 raise Unsound(f"Un registro pasa del límite de {MAX_ENTRY_BYTES // 10**6} MB.")
             last = verifier.add(line.removesuffix(b"\n"))
+            # A few kilobytes unpack to millions of bad lines.
+            if len(verifier.verdict.problems) == MOST_PROBLEMS:
+                raise Unsound("Hay demasiados registros alterados para seguir.")
     return last
 
 

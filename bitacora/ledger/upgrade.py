@@ -1,11 +1,12 @@
 """Brings a database to this program's schema, and refuses one from a later program."""
 
 import sqlite3
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 
 from sqlalchemy import inspect, text
 
+from bitacora.disk import rename_for_good
 from bitacora.ledger.database import Database, Transaction
 from bitacora.ledger.errors import Damaged, Unavailable
 
@@ -62,13 +63,21 @@ def _revision(transaction: Transaction, known: list[str]) -> str | None:
 
 
 def _copy(source: Path, target: Path) -> None:
+    """Under its name only once it is whole, since somebody may come to rely on it."""
+    partial = target.with_name(f".{target.name}.parcial")
     try:
-        target.unlink(missing_ok=True)
-        target.touch(mode=0o600)
-        with closing(sqlite3.connect(source)) as old, closing(sqlite3.connect(target)) as new:
+        partial.unlink(missing_ok=True)
+        partial.touch(mode=0o600)
+        with closing(sqlite3.connect(source)) as old, closing(sqlite3.connect(partial)) as new:
+            new.execute("PRAGMA journal_mode=OFF")
             old.backup(new)
+        rename_for_good(partial, target)
     except (OSError, sqlite3.Error) as error:
+        with suppress(OSError):
+            partial.unlink()
+        if getattr(error, "sqlite_errorname", "").startswith("SQLITE_CORRUPT"):
+            raise Damaged("El archivo de la base de datos está dañado.") from error
         raise Unavailable(
             f"No se pudo guardar la copia previa a la actualización en {target} ({error}). "
-            "No se cambió nada."
+            "No se cambió nada; revisa el disco y su espacio libre."
         ) from error

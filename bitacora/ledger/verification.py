@@ -4,8 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from hashlib import sha256
 
+from sqlalchemy import text
+
 from bitacora.ledger.chain import Chain
 from bitacora.ledger.checkpoint import Checkpoint
+from bitacora.ledger.database import Transaction
 from bitacora.ledger.entry import Data
 from bitacora.ledger.errors import Damaged, Malformed
 from bitacora.ledger.keyring import Keyring
@@ -245,6 +248,14 @@ def verify_log(
     if verdict.ok and not _head_ends(log, chain):
         verdict.fail(None, "Los datos con que se encadena el siguiente registro fueron alterados.")
     return verdict
+
+
+def check_storage(transaction: Transaction) -> None:
+    """Reading the rows does not try SQLite's indexes, and one that lacks a row hides it."""
+    if transaction.connection.dialect.name == "sqlite":
+        found = transaction.execute(text("PRAGMA integrity_check(1)")).scalar()
+        if found != "ok":
+            raise Damaged("El archivo de la base de datos está dañado.")
 
 
 def _head_ends(log: Log, chain: Chain) -> bool:

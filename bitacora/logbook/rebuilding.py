@@ -5,13 +5,13 @@ from hashlib import sha256
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from sqlalchemy import URL, Table, create_engine, select
+from sqlalchemy import URL, Boolean, Integer, Table, cast, create_engine, select
 
 from bitacora.ledger.database import Transaction
 from bitacora.ledger.errors import Damaged
 from bitacora.ledger.schema import metadata
 from bitacora.ledger.verdict import Verdict
-from bitacora.ledger.verification import NO_WITNESS, Witness, verify_log
+from bitacora.ledger.verification import NO_WITNESS, Witness, check_storage, verify_log
 from bitacora.logbook.logbook import Logbook
 from bitacora.logbook.projecting import project, projected_tables
 from bitacora.logbook.reader import Reader
@@ -46,6 +46,7 @@ def verify(
     with logbook.reading() as reader:
         verdict = verify_log(reader.log, witness, progress=progress)
         if deep and verdict.ok:
+            check_storage(reader.transaction)
             for table in _tables_unlike_a_rebuild(logbook, reader, progress):
                 verdict.fail(
                     None,
@@ -85,6 +86,8 @@ def _tables_unlike_a_rebuild(logbook: Logbook, reader: Reader, progress: Progres
 
 def _digest(transaction: Transaction, table: Table, station: int) -> int:
     """The same for the same rows in any order, since databases sort text differently."""
-    query = select(table).where(table.c.station == station).execution_options(yield_per=2000)
+    # SQLite would keep a 3 where a truth belongs, and Python would read it as true.
+    columns = (cast(each, Integer) if isinstance(each.type, Boolean) else each for each in table.c)
+    query = select(*columns).where(table.c.station == station).execution_options(yield_per=2000)
     rows = transaction.execute(query)
     return sum(int.from_bytes(sha256(repr(tuple(row)).encode()).digest()) for row in rows)

@@ -29,7 +29,10 @@ def is_archive(content: bytes) -> bool:
     """Whether this is a ZIP of files, as opposed to a document that happens to be a ZIP."""
     if not is_zip(content):
         return False
-    return not {"[Content_Types].xml", "mimetype"} & set(_open(content).namelist())
+    try:
+        return not {"[Content_Types].xml", "mimetype"} & set(_open(content).namelist())
+    except Unreadable:
+        return True  # `files_in_zip` says what is wrong with it.
 
 
 def files_in_zip(content: bytes) -> Iterator[Member]:
@@ -39,8 +42,10 @@ def files_in_zip(content: bytes) -> Iterator[Member]:
     never use it as a path.
     """
     archive = _open(content)
-    members = sorted(archive.infolist(), key=lambda member: member.filename)
-    return (_unpack(archive, member) for member in members if not _is_litter(member))
+    members = [member for member in archive.infolist() if not _is_litter(member)]
+    if not members:
+        raise Unreadable("El archivo comprimido no trae ningún archivo.")
+    return (_unpack(archive, each) for each in sorted(members, key=lambda each: each.filename))
 
 
 def _open(content: bytes) -> zipfile.ZipFile:

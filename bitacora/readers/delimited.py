@@ -9,13 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bitacora.readers.errors import Unreadable
-from bitacora.readers.grid import WIDEST_CELL, Grid, Offsets, check_size
+from bitacora.readers.grid import MAX_COLUMNS, WIDEST_CELL, Grid, Offsets, check_size
 
 # A comma comes last because it is also a decimal mark.
 _SEPARATORS = "\t;|,"
 _WIDE_SPACE = re.compile(r" {2,}")
 _SPACE = re.compile(r" +(?![ (\[]|[ap]\.? ?m\b|m\.)", re.IGNORECASE)
 _BYTES_AT_ONCE = 1 << 19
+_REREADINGS = 10
 _QUOTE, _NEWLINE = b'"\n'
 
 
@@ -27,8 +28,8 @@ def read_delimited(text: bytes) -> Grid:
     lines = [line for line in re.sub(r'"[^"\n]*"', "x", head).split("\n")[:300] if line.strip()]
     separator = _separator(lines)
     if separator is None and (spaces := _spacing(lines)):
-        check_size(cells=text.count(b"\n"))
-        rows = (spaces.split(line.strip()) for line in text.decode().split("\n"))
+        check_size(rows=text.count(b"\n"))
+        rows = (spaces.split(line.strip(), MAX_COLUMNS) for line in text.decode().split("\n"))
         return Grid.of(enumerate(rows, 1), separator=" ")
     separator = separator or "\t"
     return _split(text, separator) or Grid.of(_loose_rows(text, separator), separator=separator)
@@ -72,9 +73,10 @@ def _split(text: bytes, separator: str) -> Grid | None:
     padded = text + (b"" if text.endswith(b"\n") else b"\n").ljust(WIDEST_CELL + 1, b"\0")
     buffer = np.frombuffer(padded, np.uint8)
     edges = _positions(buffer, ord(separator), _NEWLINE)
-    row_ends = buffer.take(edges) == _NEWLINE
+    row_ends = buffer[edges] == _NEWLINE
     row_ends[0] = True
-    lines = np.arange(1, np.count_nonzero(row_ends) + 1, dtype=np.int32)
+    check_size(rows=(count := int(np.count_nonzero(row_ends))) - 1)
+    lines = np.arange(1, count + 1, dtype=np.int32)
     has_quotes = b'"' in text
     if has_quotes:
         quotes = _positions(buffer, _QUOTE, _QUOTE)[1:]
@@ -93,7 +95,7 @@ def _split(text: bytes, separator: str) -> Grid | None:
 def _loose_rows(text: bytes, separator: str) -> Iterator[tuple[int, list[str]]]:
     """A quote that is never closed spoils its own line, and not those that follow."""
     lines = StringIO(text.decode(), newline="\n")
-    number = 1
+    number, may_reread = 1, _REREADINGS * max(len(text), 1_000_000)
     while True:
         start = lines.tell()
         reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
@@ -102,6 +104,9 @@ def _loose_rows(text: bytes, separator: str) -> Iterator[tuple[int, list[str]]]:
         except StopIteration:
             return
         except csv.Error:
+            # Each such line may have been followed to the end of the file.
+            if (may_reread := may_reread - (lines.tell() - start)) < 0:
+                raise Unreadable("Hay demasiadas comillas sin cerrar.", line=number) from None
             lines.seek(start)
             cells, taken = _lone_row(lines.readline(), separator), 1
         yield number, cells
@@ -111,4 +116,4 @@ def _loose_rows(text: bytes, separator: str) -> Iterator[tuple[int, list[str]]]:
 def _lone_row(line: str, separator: str) -> list[str]:
     if line.count('"') % 2 == 0 and len(line) < csv.field_size_limit():
         return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-    return [cell.strip().strip('"') for cell in line.split(separator)]
+    return [cell.strip().strip('"') for cell in line.split(separator, MAX_COLUMNS)]

@@ -143,7 +143,7 @@ def _rows_under(grid: Grid, name: str, labels: Sequence[str]) -> list[Row] | Non
 
 
 def _rows_from(grid: Grid, first: int, columns: Sequence[int]) -> Iterator[Row]:
-    for index in range(first, len(grid)):
+    for index in grid.written_rows(range(first, len(grid))).tolist():
         whole = grid.row(index)
         cells = tuple(whole[column] if column < len(whole) else "" for column in columns)
         if not is_blank(cells):

@@ -11,6 +11,7 @@ from bitacora.readers.errors import Unreadable
 
 MAX_CELLS = 30_000_000
 MAX_COLUMNS = 1_000
+MAX_ROWS = 5_000_000
 # Longer cells are told apart by their beginning only, and are neither numbers nor times.
 WIDEST_CELL = 128
 _ROWS_AT_ONCE = 32_768
@@ -135,7 +136,7 @@ class Grid:
             buffer += joined.encode() + b"\0"
             first_cells.append(first_cells[-1] + max(1, len(cells)))
             lines.append(line)
-            check_size(cells=first_cells[-1], columns=len(cells))
+            check_size(cells=first_cells[-1], columns=len(cells), rows=len(lines))
         edges = np.append(-1, np.flatnonzero(np.frombuffer(buffer, np.uint8) == 0))
         return cls(
             bytes(buffer) + bytes(WIDEST_CELL),
@@ -162,6 +163,11 @@ class Grid:
             cells.pop()
         return tuple(cells)
 
+    def written_rows(self, among: range) -> Indexes:
+        """Those that have anything besides separators."""
+        firsts = self.first_cells[among.start : among.stop + 1]
+        return np.flatnonzero(np.diff(self.edges[firsts]) > np.diff(firsts)) + among.start
+
     def column(self, index: int, first_row: int = 0) -> Column:
         """A row that is too short has an empty cell there."""
         cells = self.first_cells[first_row:-1] + np.int32(index)
@@ -176,7 +182,11 @@ class Grid:
         return Column(self.buffer, starts, lengths)
 
 
-def check_size(*, cells: int, columns: int = 0) -> None:
+def check_size(*, cells: int = 0, columns: int = 0, rows: int = 0) -> None:
+    if rows > MAX_ROWS:
+        raise Unreadable(
+            f"La tabla pasa del límite de {MAX_ROWS:,} renglones. Divídela en periodos más cortos."
+        )
     if columns > MAX_COLUMNS:
         raise Unreadable(f"La tabla pasa del límite de {MAX_COLUMNS:,} columnas.")
     if cells > MAX_CELLS:

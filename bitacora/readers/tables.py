@@ -14,6 +14,8 @@ from bitacora.readers.workbook import is_workbook, read_workbook
 MAX_FILE_BYTES = 100_000_000
 # The header is looked for among this many first rows.
 HEAD_ROWS = 200
+# Each row of a `Table` is an object. Its users have lower limits of their own.
+MAX_TABLE_ROWS = 50_000
 _FOOTER = re.compile(
     r"((sub)?total(es)?|suma|promedio|average|fin del?|end of|pagina|page|generado|generated)\b"
 )
@@ -96,7 +98,10 @@ def is_footer(cells: tuple[str, ...]) -> bool:
 
 
 def _rows(grid: Grid, indexes: range, columns: tuple[str, ...]) -> Iterator[Row]:
-    for index in indexes:
+    written = grid.written_rows(indexes)
+    if len(written) > MAX_TABLE_ROWS:
+        raise Unreadable(f"Tiene {len(written):,} renglones, y son demasiados. Divide la hoja.")
+    for index in written.tolist():
         cells = grid.row(index)
         if not is_blank(cells) and cells != columns:
             yield Row(int(grid.lines[index]), cells + ("",) * (len(columns) - len(cells)))

@@ -1,25 +1,29 @@
 """XLSX and XLS workbooks to grids of text: ISO dates, and numbers with a decimal point."""
 
 import re
-from datetime import date, datetime, time, timedelta
-from io import BytesIO
+import subprocess
+import sys
+from collections.abc import Iterator
+from itertools import groupby
+from operator import itemgetter
+from tempfile import TemporaryFile
+from threading import Timer
+from typing import IO, cast
 
-from python_calamine import (
-    CalamineError,
-    CalamineWorkbook,
-    PasswordError,
-    SheetTypeEnum,
-    SheetVisibleEnum,
-)
+import msgspec
 
-from bitacora.readers.archive import files_in_zip, is_zip
+from bitacora.readers import workbook_process
+from bitacora.readers.archive import MAX_UNPACKED_BYTES, files_in_zip, is_zip
 from bitacora.readers.errors import Unreadable
 from bitacora.readers.grid import Grid, check_size
 
+MAX_SECONDS = 180
 _XLS = b"\xd0\xcf\x11\xe0"
 _FAR_COLUMN = re.compile(rb""" r=["']([A-Z]{2,7})\d+["'][^>/]*>""")
 _FAR_ROW = re.compile(rb""" r=["'][A-Z]+(\d{5,12})["'][^>/]*>""")
-_HALF_SECOND = timedelta(milliseconds=500)
+_TOO_LARGE = (
+    "La hoja de cálculo pasa del límite de lo que se puede leer. Divídela, o guárdala como CSV."
+)
 
 
 def is_workbook(content: bytes) -> bool:
@@ -30,26 +34,52 @@ def read_workbook(content: bytes) -> list[Grid]:
     """The visible sheets that hold anything."""
     if is_zip(content):
         _check_xlsx(content)
-    try:
-        with CalamineWorkbook.from_filelike(BytesIO(content)) as book:
+    command = [sys.executable, "-P", workbook_process.__file__]
+    with TemporaryFile() as given:
+        given.write(content)
+        given.seek(0)
+        process = subprocess.Popen(  # noqa: S603
+            command, stdin=given, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+        )
+    deadline = Timer(MAX_SECONDS, process.kill)
+    deadline.start()
+    with process:
+        try:
             grids = [
-                _grid(book, sheet.name)
-                for sheet in book.sheets_metadata
-                if sheet.visible == SheetVisibleEnum.Visible
-                and sheet.typ == SheetTypeEnum.WorkSheet
+                Grid.of(enumerate((cells for _, cells in rows), 1), name=name)
+                for name, rows in groupby(_rows(cast(IO[bytes], process.stdout)), itemgetter(0))
             ]
-    except PasswordError as error:
-        raise Unreadable("La hoja de cálculo tiene contraseña. Guárdala sin ella.") from error
-    except BaseException as error:
-        # On some damaged files the library panics, which is no Exception and cannot be imported.
-        if not isinstance(error, CalamineError) and type(error).__name__ != "PanicException":
-            raise
-        raise Unreadable("La hoja de cálculo está dañada o no es XLSX ni XLS.") from error
-    return [grid for grid in grids if len(grid)]
+            status, timed_out = process.wait(), deadline.finished.is_set()
+        finally:
+            deadline.cancel()
+            process.kill()
+    if status == workbook_process.LOCKED:
+        raise Unreadable("La hoja de cálculo tiene contraseña. Guárdala sin ella.")
+    if status == workbook_process.TOO_LARGE or status < 0 or timed_out:
+        raise Unreadable(_TOO_LARGE)
+    if status:
+        raise Unreadable("La hoja de cálculo está dañada o no es XLSX ni XLS.")
+    return grids
+
+
+def _rows(printed: IO[bytes]) -> Iterator[tuple[str, list[str]]]:
+    """Each with its sheet's name. The limits are for all the sheets together."""
+    name, cells, room = "", 0, MAX_UNPACKED_BYTES
+    while (line := printed.readline(room)).endswith(b"\n"):
+        room -= len(line)
+        said = msgspec.json.decode(line)
+        if isinstance(said, str):
+            name = said
+            continue
+        cells += len(said)
+        check_size(cells=cells)
+        yield name, said
+    if len(line) == room:
+        raise Unreadable(_TOO_LARGE)
 
 
 def _check_xlsx(content: bytes) -> None:
-    """A sheet is loaded as a full rectangle, so one far cell can cost gigabytes."""
+    """Names the limit for the usual mistake, one far cell, before any memory is spent on it."""
     is_xlsx = False
     for member in files_in_zip(content):
         is_xlsx |= member.name.lower().endswith("workbook.xml")
@@ -66,22 +96,3 @@ def _check_xlsx(content: bytes) -> None:
 
 def _column_number(letters: bytes) -> int:
     return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
-
-
-def _grid(book: CalamineWorkbook, name: str) -> Grid:
-    rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-    return Grid.of(enumerate(([_text(cell) for cell in row] for row in rows), 1), name=name)
-
-
-def _text(cell: object) -> str:
-    # A sheet keeps times as fractions of a day, so 00:05:00 can come back as 00:04:59.999.
-    if isinstance(cell, float):
-        return f"{cell:.15g}"
-    if isinstance(cell, datetime):
-        return (min(cell, datetime.max - _HALF_SECOND) + _HALF_SECOND).isoformat(" ", "seconds")  # noqa: DTZ901
-    if isinstance(cell, time):
-        cell = datetime.combine(date.min, cell) - datetime.combine(date.min, time())
-    if isinstance(cell, timedelta):
-        seconds = round(cell.total_seconds())
-        return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
-    return str(cell)

@@ -11,6 +11,7 @@ async function verifyBundle(file, witness, progress) {
     let last = null;
     for await (const line of linesOf(bag, "data/entries.jsonl")) {
       if ((last = verifier.add(line))) entries.push(last);
+      if (verdict.problems.length === MOST_PROBLEMS) throw new Unsound("Hay demasiados registros alterados para seguir.");
     }
     verifier.finish(await bag.text("data/checkpoint.txt"));
     await checkContents(bag, verifier, last);

@@ -165,3 +165,20 @@ def test_a_small_workbook_with_one_far_cell_is_refused(cell):
 def test_what_is_no_table_is_refused_with_its_cause(content, cause):
     with pytest.raises(Unreadable, match=cause):
         read_table(content)
+
+
+def test_a_workbook_that_takes_too_long_is_refused(monkeypatch):
+    monkeypatch.setattr("bitacora.readers.workbook.MAX_SECONDS", 0)
+    with pytest.raises(Unreadable, match="límite"):
+        read_grids(saved(openpyxl.Workbook()))
+
+
+def test_quotes_that_never_close_are_not_followed_to_the_end_from_every_line():
+    with pytest.raises(Unreadable, match="comillas sin cerrar"):
+        read_table(b"a,b\n" + b'x","\n' * 20_000)
+
+
+def test_blank_rows_do_not_count_against_a_small_tables_limit():
+    assert len(read_table(b"a,b\n1,2\n" + b",\n" * 60_000).rows) == 1
+    with pytest.raises(Unreadable, match="60,000 renglones"):
+        read_table(b"a,b\n" + b"1,2\n" * 60_000)

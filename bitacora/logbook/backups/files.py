@@ -1,32 +1,42 @@
 """What a backup's file holds besides the tables, and how it gets to its place."""
 
 import os
+import shutil
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from hashlib import file_digest, sha256
 from io import BufferedIOBase
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import cast
 
+from filelock import FileLock
+
 from bitacora.disk import complete_or_absent, pieces_of
-from bitacora.ledger.errors import Damaged
+from bitacora.ledger.errors import Damaged, Unavailable
 from bitacora.logbook.errors import Refused
 from bitacora.logbook.logbook import Installation
 
 FORMAT = "1"
 WHOLE, SUPPLEMENT = ".respaldo", ".novedades"
 _SQLITE_HEADER = b"SQLite format 3\x00"
+_SCRATCH = ".respaldo-"
+_OF_THE_DISK = ("SQLITE_FULL", "SQLITE_IOERR", "SQLITE_CANTOPEN")
 
 
 @contextmanager
 def scratch_beside(installation: Installation) -> Iterator[Path]:
     """On the book's own disk where it has one, since the system's may be small or in memory."""
-    with TemporaryDirectory(
-        prefix=".respaldo-", dir=installation.database.path and installation.folder
-    ) as scratch:
-        yield Path(scratch)
+    folder = installation.database.path and installation.folder
+    with ExitStack() as stack:
+        if folder:
+            # Backups take turns, so any other copy of the book here was left by a crash.
+            stack.enter_context(FileLock(folder / "respaldo.lock", mode=0o600))
+            for left in folder.glob(f"{_SCRATCH}*"):
+                shutil.rmtree(left, ignore_errors=True)
+        scratch = TemporaryDirectory(prefix=_SCRATCH, dir=folder, ignore_cleanup_errors=True)
+        yield Path(stack.enter_context(scratch))
 
 
 @contextmanager
@@ -39,10 +49,11 @@ def opened(path: Path, *, name: str | None = None) -> Iterator[sqlite3.Connectio
     try:
         with closing(sqlite3.connect(address, uri=True)) as connection, connection:
             yield connection
-    except sqlite3.DatabaseError as error:
-        if getattr(error, "sqlite_errorname", "") == "SQLITE_FULL":
-            raise Refused(
-                "No hay espacio en el disco de este equipo para trabajar con el respaldo."
+    except (sqlite3.DatabaseError, UnicodeDecodeError) as error:
+        # A sound backup that is called damaged may get thrown away.
+        if name and getattr(error, "sqlite_errorname", "").startswith(_OF_THE_DISK):
+            raise Unavailable(
+                "El disco de este equipo falló, o no tiene espacio para trabajar con el respaldo."
             ) from error
         raise Damaged(
             f"El respaldo «{name or path.name}» está dañado o incompleto ({error})."

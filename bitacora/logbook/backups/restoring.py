@@ -1,5 +1,6 @@
 """Brings a backup into an installation that has no book: all of it, verified, or nothing."""
 
+import re
 import shutil
 import sqlite3
 from collections.abc import Iterator
@@ -40,7 +41,7 @@ def verified(given: Path) -> Iterator[Installation]:
             f"«{whole.name}» solo trae novedades; indica el archivo {WHOLE} o su carpeta."
         )
     with opened(whole) as connection:
-        secret = bytes.fromhex(label_of(connection, whole.name).get("secret", ""))
+        secret = _secret_in(label_of(connection, whole.name))
     with TemporaryDirectory() as scratch:
         path = Path(shutil.copyfile(whole, Path(scratch, "copy")))
         with opened(path, name=whole.name) as connection:
@@ -75,6 +76,12 @@ def what_came_back(installation: Installation) -> list[str]:
         "Lo que se haya registrado después hay que anotarlo de nuevo. Los sellos posteriores a "
         "ese folio ya no se sostendrán.",
     ]
+
+
+def _secret_in(label: dict[str, str]) -> bytes:
+    if not re.fullmatch("[0-9a-f]{64}", str(label.get("secret"))):
+        raise sqlite3.DatabaseError("secret")
+    return bytes.fromhex(label["secret"])
 
 
 def _add(connection: sqlite3.Connection, supplement: Path, number: int) -> None:

@@ -12,6 +12,7 @@ from sqlalchemy import Column, MetaData, Table, select, text
 from bitacora.ledger import schema
 from bitacora.ledger.database import Database, Transaction
 from bitacora.ledger.errors import Damaged, Unavailable
+from bitacora.ledger.verification import check_storage
 from bitacora.logbook.backups.files import (
     label_of,
     opened,
@@ -44,6 +45,8 @@ def back_up(installation: Installation, target: Path) -> int:
                 copy_installation(installation, copy)
             count = require_sound(copy, "La bitácora no pasó la verificación, y no se respaldó")
             with copy.database.reading() as transaction:
+                # `restore` asks this of it, and older backups are deleted on its word.
+                check_storage(transaction)
                 revision = _revision(transaction)
         write_label(path, secret=installation.secret.hex(), revision=revision)
         put_in_place(path, target)

@@ -18,6 +18,7 @@ from bitacora.readers.monitor.console_codes import alarm_key, alarm_text
 from bitacora.readers.monitor.export import Delivery, Mapping, MonitorExport
 from bitacora.readers.monitor.remarks import Remarks
 
+MAX_CONSOLE_BYTES = 5_000_000
 # A terminal's log also has each command as it was typed.
 _BEGINNING = re.compile(rb"\s*(?:\x01?i\d{5}\s*)?\x01?(?:i\d{15}|9999FF1B)")
 _REPLY = re.compile(
@@ -58,9 +59,19 @@ def checksum(reply: bytes) -> int:
     return -(1 + sum(reply)) & 0xFFFF
 
 
+def check_console_file(text: bytes) -> None:
+    """A console remembers a few hundred events, and each is read by itself."""
+    if len(text) > MAX_CONSOLE_BYTES:
+        raise Unreadable(
+            f"El reporte de la consola pasa del límite de {MAX_CONSOLE_BYTES // 10**6} MB. "
+            "Divídelo."
+        )
+
+
 def read_saved_replies(text: bytes, zone: ZoneInfo, _: Mapping) -> MonitorExport | None:
     if not _BEGINNING.match(text):
         return None
+    check_console_file(text)
     export = read_packed_replies(text, zone=zone)
     if not (export.alarms or export.clears or export.deliveries):
         raise Unreadable(

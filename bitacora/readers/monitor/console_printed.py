@@ -11,7 +11,7 @@ from bitacora.readers.errors import Unreadable, quoted
 from bitacora.readers.local_time import place, runs_backwards
 from bitacora.readers.monitor.alarm_events import Event, pair_events
 from bitacora.readers.monitor.console_codes import printed_key
-from bitacora.readers.monitor.console_packed import merged_histories
+from bitacora.readers.monitor.console_packed import check_console_file, merged_histories
 from bitacora.readers.monitor.export import Delivery, Mapping, MonitorExport
 from bitacora.readers.monitor.remarks import Remarks
 from bitacora.readers.monitor.timeline import UNREADABLE_ROWS, YEAR_ASSUMED_LAST
@@ -43,6 +43,7 @@ def read_printed_reports(text: bytes, zone: ZoneInfo, mapping: Mapping) -> Monit
     head = text[:20_000].decode(errors="ignore")
     if not (_ALARM_HEADER.search(head) or _DELIVERY_HEADER.search(head)):
         return None
+    check_console_file(text)
     remarks = Remarks()
     reports = _scan(text.decode(), remarks)
     dated = [line for history in reports.histories for line in history] + reports.levels
@@ -90,6 +91,8 @@ def _scan(text: str, remarks: Remarks) -> _Reports:
     reports = _Reports()
     header, tank, unit = None, "0", ""
     for number, whole in enumerate(text.split("\n"), 1):
+        if not whole:
+            continue
         line = whole[:_LONGEST_LINE].strip("\x01\x03").rstrip()
         if found := _ALARM_HEADER.search(line):
             header = found

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from itertools import islice
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -10,7 +11,7 @@ from bitacora.readers.date_order import Settled, settle_order
 from bitacora.readers.errors import Unreadable, quoted
 from bitacora.readers.grid import Flags, Indexes, Integers, Offsets
 from bitacora.readers.local_time import Placed, place
-from bitacora.readers.monitor.remarks import EACH_KIND, Remarks
+from bitacora.readers.monitor.remarks import Remarks
 from bitacora.readers.monitor.timed_table import TimedTable
 from bitacora.readers.numbers import read_numbers
 from bitacora.readers.stamps import (
@@ -29,6 +30,8 @@ YEAR_ASSUMED_LAST = (
     "Las fechas tienen el año con dos cifras y se leyeron con el año al final. "
     "Si va al principio, indica el orden de la fecha."
 )
+# After so many, the other rows with no time are counted as lost without a look.
+_LOST_ROWS_CHECKED = 1000
 _NAMED_OFFSET = re.compile(r"(?<![a-z])(?:utc|gmt)(?![a-z])\s*(?:([-+−])(\d\d?):?(\d\d)?)?", re.I)
 
 
@@ -106,22 +109,21 @@ def read_timelines(
 
 def report_undated(table: TimedTable, timeline: Timeline, remarks: Remarks) -> None:
     """Rows with no time, less blank ones, footers and the header repeated on each page."""
-    undated = np.flatnonzero(~timeline.known)
-    spans = np.diff(table.grid.edges[table.grid.first_cells[table.first_row :]])
-    widths = np.diff(table.grid.first_cells[table.first_row :])
-    undated = undated[spans[undated] > widths[undated]] if len(undated) else undated
+    if timeline.known.all():
+        return
+    written = table.grid.written_rows(range(table.first_row, len(table.grid))) - table.first_row
+    undated = written[~timeline.known[written]]
     above = {table.grid.row(n) for n in range(table.first_row)}
-    looked_at = 100 * EACH_KIND
 
     def is_lost(row: int) -> bool:
         cells = table.grid.row(table.first_row + row)
         marker = bool(cells) and cells[0].startswith(("$RT_", "#"))
         return not (is_blank(cells) or cells in above or is_footer(cells) or marker)
 
-    lost = np.array([row for row in undated[:looked_at].tolist() if is_lost(row)], np.intp)
+    lost = np.fromiter(islice(filter(is_lost, map(int, undated)), _LOST_ROWS_CHECKED), np.intp)
     remarks.add_rows(
         UNREADABLE_ROWS,
-        np.append(lost, undated[looked_at:]) if len(lost) >= EACH_KIND else lost,
+        np.append(lost, undated[undated > lost[-1]]) if len(lost) == _LOST_ROWS_CHECKED else lost,
         lambda row: (
             f"Línea {table.line(row)}: no se entiende la fecha o la hora de "
             f"{quoted(' | '.join(table.row(row)))}; se omitió."

@@ -263,3 +263,9 @@ def test_a_damaged_file_is_read_or_refused_and_never_crashes(content, random):
     with suppress(Unreadable):
         for series in read(bytes(damaged), TIJUANA).series:
             assert series.times.tolist() == sorted(set(series.times.tolist()))
+
+
+def test_a_garbled_row_is_reported_after_any_number_of_page_headings():
+    rows = (f"Fecha,Presión (pca)\n{1_750_000_000 + 60 * n},-1\n" for n in range(1500))
+    (warning,) = read("".join(rows) + "mañana,-2\n").warnings
+    assert warning.startswith("Línea 3001")
