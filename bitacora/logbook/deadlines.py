@@ -3,10 +3,12 @@
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal
+from weakref import WeakKeyDictionary
 
 from bitacora.ledger.entry import Data
 from bitacora.logbook import spanish
 from bitacora.logbook.reader import Mark, Reader
+from bitacora.logbook.writer import Writer
 
 DUE_SOON_DAYS = 15
 
@@ -69,6 +71,9 @@ class Deadline:
         }
 
 
+_AGENDAS: WeakKeyDictionary[Reader, dict[date, list[Deadline]]] = WeakKeyDictionary()
+
+
 def deadlines(reader: Reader, as_of: date | None = None) -> list[Deadline]:
     """Leaves out what occurred after that day, and applies every correction whatever its date."""
     return [deadline for deadline in agenda(reader, as_of) if deadline.binding]
@@ -77,6 +82,16 @@ def deadlines(reader: Reader, as_of: date | None = None) -> list[Deadline]:
 def agenda(reader: Reader, as_of: date | None = None) -> list[Deadline]:
     """The deadlines, and the reminders that bind nobody."""
     day = as_of or reader.today
+    if isinstance(reader, Writer):
+        return _worked_out(reader, day)
+    # One page asks several times, and a Reader's view never changes.
+    known = _AGENDAS.setdefault(reader, {})
+    if day not in known:
+        known[day] = _worked_out(reader, day)
+    return list(known[day])
+
+
+def _worked_out(reader: Reader, day: date) -> list[Deadline]:
     return [
         deadline
         for book in reader.books

@@ -14,7 +14,7 @@ from bitacora.logbook.fields import Day, Text, parse_fields
 from bitacora.logbook.inspections import VISIT
 from bitacora.logbook.recording import submit
 from bitacora.logbook.roles import EVERYONE, STAFF
-from bitacora.logbook.tasks import WORK_ORDER
+from bitacora.logbook.task_kinds import WORK_ORDER
 from bitacora.web import navigation, notices
 from bitacora.web.access import INSPECTING, allow
 from bitacora.web.forms import Form

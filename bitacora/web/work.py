@@ -15,15 +15,8 @@ from bitacora.logbook.intervals import Interval
 from bitacora.logbook.kinds import CLOSES
 from bitacora.logbook.records import Record
 from bitacora.logbook.roles import EVERYONE, STAFF, SUPERVISORS, TECHNICIANS
-from bitacora.logbook.tasks import (
-    ASSIGNMENT,
-    RECURRING,
-    TASK,
-    TASK_END,
-    WORK,
-    WORK_DONE,
-    WORK_ORDER,
-)
+from bitacora.logbook.task_kinds import ASSIGNMENT, TASK, TASK_END, WORK_DONE, WORK_ORDER
+from bitacora.logbook.tasks import RECURRING, WORK
 from bitacora.web import navigation, notices
 from bitacora.web.access import allow
 from bitacora.web.forms import Form

@@ -6,7 +6,7 @@ from typing import Any
 from bitacora.ledger.checkpoint import Checkpoint
 from bitacora.ledger.entry import SYSTEM, Data
 from bitacora.ledger.keys import VerifierKey
-from bitacora.logbook import competence, inspections, spanish, tasks
+from bitacora.logbook import competence, inspections, spanish, task_kinds, tasks
 from bitacora.logbook.books.handover import HANDOVER
 from bitacora.logbook.corrections import CORRECTION
 from bitacora.logbook.fields import Choice, Context, Day, Field, Moment, References, Text
@@ -225,7 +225,7 @@ COMMON = Book(
         TIMESTAMP,
         inspections.VISIT,
         inspections.INK_SHEET,
-        *tasks.KINDS,
+        *task_kinds.KINDS,
         competence.CERTIFICATE,
     ),
     obligations=(tasks.obligations, competence.expiries),

@@ -13,7 +13,8 @@ from bitacora.logbook.books.nom004.rounds import ROUND
 from bitacora.logbook.fields import Choice, Field
 from bitacora.logbook.kinds import Kind, Shortcut
 from bitacora.logbook.reader import Reader
-from bitacora.logbook.tasks import DISABLES_SRV, DUE, ENDED_AT, WORK_ORDER
+from bitacora.logbook.task_kinds import WORK_ORDER
+from bitacora.logbook.tasks import DISABLES_SRV, DUE, ENDED_AT
 from bitacora.web.forms import Form
 from bitacora.web.recording import WHEN, shortcut_form
 

@@ -17,7 +17,7 @@ from bitacora.logbook.reader import Reader
 from bitacora.logbook.recording import MAX_FILES, Submission, check_files, submit
 from bitacora.logbook.records import Record
 from bitacora.logbook.roles import TECHNICIANS, Actor
-from bitacora.logbook.tasks import WORK_ORDER
+from bitacora.logbook.task_kinds import WORK_ORDER
 from bitacora.logbook.writer import Writer
 
 draft_checks = Table(

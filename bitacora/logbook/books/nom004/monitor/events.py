@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
-from sqlalchemy import ColumnElement, and_, exists, or_, select
+from sqlalchemy import ColumnElement, and_, exists, or_, select, true
 
 from bitacora.ledger.entry import Data, time_text
 from bitacora.logbook.books.nom004.monitor import schema
@@ -28,6 +28,7 @@ from bitacora.norms.nom004.pressure import (
 from bitacora.norms.nom004.pressure_spans import Span, explain
 
 ALWAYS = Span(-EVER, EVER)
+_FEW_EVENTS = 50
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -148,8 +149,14 @@ def _explained(reader: Reader, events: Sequence[Event]) -> list[Event]:
     link_is_void = exists().where(
         records.c.station == stored.station, records.c.folio == stored.linked, records.c.void
     )
+    # With few events, most of what lies between them touches none, and is not worth fetching.
+    touches = [
+        and_(stored.start <= each.span.end, or_(stored.end.is_(None), stored.end > each.span.start))
+        for each in (events if len(events) <= _FEW_EVENTS else ())
+    ]
     rows = reader.transaction.execute(
         select(schema.accounts)
+        .where(or_(*touches) if touches else true())
         .where(stored.station == reader.number, ~link_is_void)
         .where(or_(stored.end.is_(None), stored.end > min(each.span.start for each in events)))
         .where(stored.start <= max(each.span.end for each in events))
