@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 from hashlib import file_digest
-from io import BufferedIOBase
+from io import BufferedIOBase, BufferedReader, FileIO
 from pathlib import Path
 from typing import IO, cast
 from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
@@ -80,17 +80,26 @@ class OpenedBag:
 
 @contextmanager
 def opened_bag(path: Path) -> Iterator[OpenedBag]:
-    try:
-        archive = ZipFile(path)
-    except (BadZipFile, ValueError, NotImplementedError):
-        raise Refused(f"{path.name} no es un archivo ZIP, o está incompleto.") from None
-    with archive:
-        yield OpenedBag(archive, path.stat().st_size)
+    with _CountingMembers(FileIO(path)) as file:
+        try:
+            archive = ZipFile(file)
+        except (BadZipFile, ValueError, NotImplementedError):
+            raise Refused(f"{path.name} no es un archivo ZIP, o está incompleto.") from None
+        with archive:
+            yield OpenedBag(archive, path.stat().st_size)
+
+
+class _CountingMembers(BufferedReader):
+    """ZipFile reads the whole directory at once, and then makes an object of every name in it."""
+
+    def read(self, size: int | None = -1, /) -> bytes:
+        content = super().read(size)
+        if len(content) > MAX_MEMBERS and content.count(b"PK\x01\x02") > MAX_MEMBERS:
+            raise Unsound(f"El ZIP trae más de {MAX_MEMBERS:,} archivos.")
+        return content
 
 
 def _refuse_unsafe(members: list[ZipInfo], size: int) -> None:
-    if len(members) > MAX_MEMBERS:
-        raise Unsound(f"El ZIP trae más de {MAX_MEMBERS:,} archivos.")
     limit = min(MAX_UNPACKED_BYTES, _ALWAYS_ALLOWED_BYTES + MAX_EXPANSION * size)
     if sum(each.file_size for each in members) > limit:
         raise Unsound(f"Descomprimido, el ZIP pasa del límite de {limit // 10**6:,} MB.")

@@ -1,7 +1,9 @@
 """`record` and `entries`: writing in the book and reading it."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path
 
 import click
@@ -33,10 +35,9 @@ _BATCH_LINES = 500
 def record(invocation: Invocation, file: Path, as_json: bool) -> None:
     """Agrega registros desde JSON Lines: todos o ninguno."""
     logbook = invocation.logbook()
-    numbered = enumerate(text_of(file, MAX_INPUT_BYTES).split("\n"), 1)
-    lines = [(number, line) for number, line in numbered if line.strip()]
+    lines = list(islice(_written_lines(text_of(file, MAX_INPUT_BYTES)), MAX_LINES + 1))
     if len(lines) > MAX_LINES:
-        raise Refused(f"{file}: Tiene {len(lines):,} líneas y el máximo es {MAX_LINES:,}.")
+        raise Refused(f"{file}: Pasa del límite de {MAX_LINES:,} líneas.")
     skipped = 0
     with progress("Registrando", len(lines)) as advance, logbook.writing() as writer:
         for batch in _batches(writer, file, lines):
@@ -80,6 +81,15 @@ def _as_a_line(reader: Reader, record: Record) -> str:
     )
     when = f"{reader.local(record.occurred_at):%Y-%m-%d %H:%M}"
     return f"{record.folio:>6}  {when}  {record.author:<12}  {record.title}{state}. {facts}"
+
+
+def _written_lines(text: str) -> Iterator[tuple[int, str]]:
+    """Those that are not blank, each with its number."""
+    number, reached = 1, 0
+    for found in re.finditer(r"\S.*", text):
+        start = text.rfind("\n", reached, found.start()) + 1
+        number, reached = number + text.count("\n", reached, start), start
+        yield number, text[start : found.end()]
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """`tick`, `backup` and `restore`."""
 
+from contextlib import suppress
 from pathlib import Path
 
 import click
@@ -7,6 +8,7 @@ import click
 from bitacora import scheduler
 from bitacora.cli.invocation import Invocation
 from bitacora.cli.output import say, warn
+from bitacora.ledger.errors import Unavailable
 from bitacora.logbook import spanish
 from bitacora.logbook.backups import restoring, taking
 from bitacora.logbook.chain.copying import copy_installation
@@ -31,7 +33,9 @@ def backup(invocation: Invocation, out: Path) -> None:
     """Guarda toda la instalación en un archivo, sin detenerla."""
     invocation.refuse_to_overwrite_the_book(out)
     count = taking.back_up(invocation.installation(), out)
-    runs.note_success(invocation.installation(), runs.EVERY_STATION, backing_up.BY_HAND)
+    # The backup is whole, even if the book's own disk has no room to say so.
+    with suppress(Unavailable):
+        runs.note_success(invocation.installation(), runs.EVERY_STATION, backing_up.BY_HAND)
     say(f"Respaldo verificado en {out}: {spanish.counted(count, 'registro')}.")
     say("Guárdalo bajo llave: quien lo tenga puede firmar como la estación.")
 

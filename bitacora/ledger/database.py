@@ -153,8 +153,12 @@ class Database:
 
 
 def _configure_sqlite(connection: sqlite3.Connection, _record: object) -> None:
-    for setting in ("synchronous=FULL", "fullfsync=ON", "foreign_keys=ON"):
-        connection.execute(f"PRAGMA {setting}")
+    try:
+        for setting in ("synchronous=FULL", "fullfsync=ON", "foreign_keys=ON"):
+            connection.execute(f"PRAGMA {setting}")
+    except UnicodeDecodeError as error:
+        # SQLite's complaint quotes the spoiled schema, which Python then cannot read.
+        raise Damaged("El archivo de la base de datos está dañado.") from error
 
 
 @contextmanager
@@ -173,7 +177,8 @@ def _plain_errors() -> Iterator[None]:
 def explain(error: DBAPIError) -> LedgerError | None:
     """The storage's own failures, in words. None for an error that is a fault of this program."""
     name: str = getattr(error.orig, "sqlite_errorname", "")
-    if name.startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB")):
+    spoiled_header = str(error.orig) == "unsupported file format"
+    if spoiled_header or name.startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB")):
         return Damaged("El archivo de la base de datos está dañado.")
     if str(error.orig).startswith(("no such table", "no such column", "Could not decode")):
         return Damaged(f"La base de datos fue alterada ({error.orig}).")

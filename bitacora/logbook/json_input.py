@@ -10,10 +10,14 @@ from bitacora.logbook import spanish
 from bitacora.logbook.errors import Refused, quoted
 
 MAX_NESTING = 32
+MAX_MARKS = 1_000_000
 
 
 def parse_json(text: str) -> Any:
     """A number keeps the digits that were typed, and nothing ambiguous gets through."""
+    # Each value costs some hundred bytes once it is read, however few it was written in.
+    if len(text) > MAX_MARKS and sum(map(text.count, ",[{")) > MAX_MARKS:
+        raise Refused(f"Pasa del límite de {MAX_MARKS:,} comas, corchetes y llaves.")
     try:
         value = _DECODER.decode(text)
     except json.JSONDecodeError as error:

@@ -88,7 +88,7 @@ def _split(text: bytes, separator: str) -> Grid | None:
         outside = np.searchsorted(quotes, edges) % 2 == 0
         lines, edges, row_ends = lines[outside[row_ends]], edges[outside], row_ends[outside]
     first_cells = np.flatnonzero(row_ends).astype(np.int32)
-    check_size(cells=len(edges), columns=int(np.diff(first_cells).max()))
+    check_size(cells=len(edges) - 1, columns=int(np.diff(first_cells).max()))
     return Grid(padded, edges, first_cells, lines[:-1], separator, has_quotes)
 
 

@@ -101,8 +101,10 @@ def _fingerprint(scene):
     if (book := scene / "data" / DATABASE_FILE).exists():
         rows(book, "SELECT 1")
     kept = [*scene.glob("data/*"), *scene.glob("usb/[!.]*")]
+    # A scratch folder's name is random.
     return frozenset(
-        (each.name, each.is_file() and sha256(each.read_bytes()).digest()) for each in kept
+        (each.name, sha256(each.read_bytes()).digest()) if each.is_file() else "a folder"
+        for each in kept
     )
 
 

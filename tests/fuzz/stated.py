@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from functools import partial
-from zipfile import ZIP_DEFLATED, ZipFile
+from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from freezegun import freeze_time
 
@@ -123,6 +123,12 @@ def levels_in_a_record(doors, n):
     return None if "objeto JSON" in said else said
 
 
+@limit(1_000_000, "1,000,000 comas")
+def commas_and_brackets_in_a_line(doors, n):
+    said = doors.record("[" + "1," * (n - 1) + "1]")
+    return None if "objeto JSON" in said else said
+
+
 @limit(250 * MB, "250 MB", heavy=True)
 def bytes_in_a_zip(doors, n):
     with ZipFile(path := doors.folder / "a.zip", "w", ZIP_DEFLATED, compresslevel=1) as archive:
@@ -177,8 +183,11 @@ def _bundle_with_litter(doors, count, size):
     """A sound bundle, with what an operating system might have added."""
     with ZipFile(path := doors.file(seeds.BUNDLE), "a") as archive:
         sound = archive.infolist().copy()
-        for k in range(count - len(sound)):
-            archive.writestr(f"__MACOSX/{k}", b"")
+        archive.writestr("__MACOSX/first", b"")
+        for k in range(count - len(sound) - 1):
+            # Only in the directory, which is much quicker to write.
+            archive.filelist.append(name := ZipInfo(f"__MACOSX/{k}"))
+            name.CRC, name.header_offset = 0, archive.filelist[len(sound)].header_offset
         if size:
             archive.infolist()[-1].file_size = size - sum(each.file_size for each in sound)
     return path

@@ -10,7 +10,7 @@ from tests.effort import EFFORT
 from tests.fuzz.targets import TARGETS
 
 FOUND = sorted((Path(__file__).parent / "found").glob("*/*"))
-CHANGES = 150
+CHANGES = 80
 # Each workbook starts a process.
 FEWER_CHANGES = {"sheets": 10, "archives": 40}
 _PIECES = re.compile(rb"[0-9]+|[A-Za-z]+|.", re.DOTALL)

@@ -79,6 +79,18 @@ def test_a_command_on_a_ruined_file_points_to_restore(words, left, full_folder, 
     assert path.read_bytes() == ruin
 
 
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [(b"CREATE TABLE marks", b"CREATE \x8aABLE marks"), (b"\0\0\0\x04", b"\0\0\0\x44")],
+    ids=["schema", "format"],
+)
+def test_a_file_that_sqlite_cannot_describe_points_to_restore(old, new, full_folder, tmp_path):
+    path = shutil.copytree(full_folder, tmp_path / "data") / DATABASE_FILE
+    content = path.read_bytes()
+    path.write_bytes(content[:44] + content[44:].replace(old, new, 1))
+    assert "bitacora restore" in Commands(path.parent)("entries", exits=1).stderr
+
+
 def test_no_backup_is_called_good_that_restore_would_refuse(full_folder, tmp_path):
     path = shutil.copytree(full_folder, tmp_path / "data") / DATABASE_FILE
     with closing(sqlite3.connect(path)) as database:

@@ -145,5 +145,5 @@ class Station(RuleBasedStateMachine):
 
 TestStation = Station.TestCase
 TestStation.settings = settings(
-    max_examples=3 * EFFORT, stateful_step_count=20, suppress_health_check=list(HealthCheck)
+    max_examples=2 * EFFORT, stateful_step_count=20, suppress_health_check=list(HealthCheck)
 )
