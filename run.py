@@ -35,7 +35,9 @@ def main(arguments: list[str]) -> None:
     if arguments[:1] == ["test"]:
         install("[dev]")
         os.chdir(CHECKOUT)
-        command = [str(PYTHON), "-m", "pytest", "-n", "auto", "--maxprocesses=8", *arguments[1:]]
+        # One more than the cores, since a test in a browser spends much of its time waiting.
+        workers = str(min((os.cpu_count() or 1) + 1, 8))
+        command = [str(PYTHON), "-m", "pytest", "-n", workers, "--dist=worksteal", *arguments[1:]]
     else:
         install("")
         command = [str(PYTHON), "-P", "-m", "bitacora", *(arguments or ["serve"])]

@@ -1,10 +1,12 @@
 """Slow work that gives the same result in every test is done once in each process."""
 
+import gc
 from functools import cache
 from types import SimpleNamespace
 
 from flask import Flask
 from jinja2 import BytecodeCache
+from sqlalchemy import Engine, event
 from werkzeug.routing import Rule
 
 from bitacora.logbook.access import passwords
@@ -19,6 +21,16 @@ class _CompiledTemplates(BytecodeCache):
 
     def dump_bytecode(self, bucket):
         self._kept[bucket.key, bucket.checksum] = bucket.code
+
+
+class _CompiledStatements(dict):
+    """SQLAlchemy keeps these for each engine, and every test has an engine of its own."""
+
+    def get(self, key, default=None):
+        return super().get((key[0].name, *key[1:]), default)
+
+    def __setitem__(self, key, compiled):
+        super().__setitem__((key[0].name, *key[1:]), compiled)
 
 
 def _compiling_each_route_once(compile_builder):
@@ -36,6 +48,12 @@ def _compiling_each_route_once(compile_builder):
 
 def remember_slow_work(patch):
     patch.setattr(Rule, "_compile_builder", _compiling_each_route_once(Rule._compile_builder))
+    statements = _CompiledStatements()
+    event.listen(
+        Engine, "engine_connect", lambda made: made.execution_options(compiled_cache=statements)
+    )
+    # What is loaded by now lives to the end, and need not be searched for garbage each time.
+    gc.freeze()
     # Real Argon2 at its real cost, so that another process accepts what is stored; only the salt
     # is fixed. A test of salting takes the `fresh_salts` fixture.
     hasher = passwords._HASHER

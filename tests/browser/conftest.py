@@ -19,7 +19,7 @@ def browser():
 
 
 @pytest.fixture
-def server(tmp_path):
+def server(tmp_path, database):
     """Ask for `book` before it, to serve that book."""
     running = Server(tmp_path / "data").start()
     yield running

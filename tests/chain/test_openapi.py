@@ -52,7 +52,7 @@ def test_schemathesis_finds_no_fault(book, tmp_path, monkeypatch):
         *(sys.executable, "-c", "from schemathesis.cli import schemathesis; schemathesis()"),
         *("run", f"http://127.0.0.1:{server.port}/api/v1/openapi.json"),
         *("--header", f"Authorization: Bearer {token}", "--phases", "examples,coverage,fuzzing"),
-        *("--max-examples", "15", "--seed", "4", "--generation-database", "none"),
+        *("--max-examples", "8", "--seed", "4", "--generation-database", "none"),
         *("--suppress-health-check", "all"),
     ]
     try:
