@@ -1,5 +1,6 @@
 """What a tablet's scripts ask of the server. The tablet's token admits them, not a session."""
 
+import gzip
 from dataclasses import asdict
 from hashlib import sha256
 from io import BytesIO
@@ -144,6 +145,15 @@ def take_delivery() -> Response:
             entry = deliver(writer, tablet, slip, submission, start).record.entry
         return jsonify(folio=entry.folio, hash=entry.hash)
     return _refusal(Refused.because(form.objections), form.labels)
+
+
+@pages.after_request
+def _compressed(response: Response) -> Response:
+    """The kit is fetched after every entry, over weak Wi-Fi, and its forms are much alike."""
+    if request.method == "GET" and response.is_json and "gzip" in request.accept_encodings:
+        response.set_data(gzip.compress(response.get_data(), 5))
+        response.content_encoding = "gzip"
+    return response
 
 
 @pages.errorhandler(Refused)
