@@ -150,7 +150,7 @@ def take_delivery() -> Response:
 @pages.after_request
 def _compressed(response: Response) -> Response:
     """The kit is fetched after every entry, over weak Wi-Fi, and its forms are much alike."""
-    if request.method == "GET" and response.is_json and "gzip" in request.accept_encodings:
+    if request.method == "GET" and response.is_json and request.accept_encodings.quality("gzip"):
         response.set_data(gzip.compress(response.get_data(), 5))
         response.content_encoding = "gzip"
     return response
