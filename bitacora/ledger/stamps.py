@@ -21,7 +21,7 @@ class Stamp:
 def checked_stamp(data: Data, *, nonce: int | None = None) -> Stamp:
     """From a `timestamp` entry's data. The certificates are judged as of the stamp's own time."""
     from cryptography import x509
-    from rfc3161_client import VerificationError, VerifierBuilder, decode_timestamp_response
+    from rfc3161_client import VerifierBuilder, decode_timestamp_response
 
     note = str(data.get("checkpoint"))
     checkpoint, token, root = (
@@ -37,13 +37,17 @@ def checked_stamp(data: Data, *, nonce: int | None = None) -> Stamp:
         verifier = VerifierBuilder(roots=[certificate], nonce=nonce).build()
         verifier.verify(response, sha256(note.encode()).digest())
         name = certificate.subject.rfc4514_string()
-    except (VerificationError, ValueError, TypeError, x509.InvalidVersion):
+        at = response.tst_info.gen_time
+    except (KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException:
+        # On bad bytes these libraries raise many things, and one panics, which is no Exception.
         raise Malformed(
             "La estampa de tiempo no es de ese sello, o no la firmó la autoridad de ese "
             "certificado."
         ) from None
     return Stamp(
         checkpoint,
-        response.tst_info.gen_time,
+        at,
         f"«{name}», certificado SHA-256 {sha256(root).hexdigest()}",
     )
