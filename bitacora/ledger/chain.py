@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import msgspec
+
 from bitacora.ledger import canonical
 from bitacora.ledger.checkpoint import Checkpoint
 from bitacora.ledger.entry import NO_PREVIOUS, VERSION, Data
@@ -9,19 +11,20 @@ from bitacora.ledger.errors import Malformed
 from bitacora.ledger.merkle import Frontier, leaf_hash
 from bitacora.ledger.verdict import Verdict
 
-_ENVELOPE = {
-    "folio": int,
-    "station": str,
-    "prev": str,
-    "id": str,
-    "kind": str,
-    "author": str,
-    "via": str,
-    "occurred_at": str,
-    "recorded_at": str,
-    "data": dict,
-}
-_ENVELOPE_TYPES = list(_ENVELOPE.values())
+
+class _Envelope(msgspec.Struct, gc=False):
+    """What every entry must have. Other keys are welcome."""
+
+    folio: int
+    station: str
+    prev: str
+    id: str
+    kind: str
+    author: str
+    via: str
+    occurred_at: str
+    recorded_at: str
+    data: dict[str, object]
 
 
 @dataclass(frozen=True, slots=True)
@@ -122,8 +125,11 @@ class Chain:
             if version != VERSION:
                 self.blame(self.folio, f"usa el formato {version}, que esta versión no conoce")
                 return None
-            if list(map(type, map(entry.get, _ENVELOPE))) == _ENVELOPE_TYPES:
+            try:
+                msgspec.convert(entry, _Envelope)
                 return entry
+            except msgspec.ValidationError:
+                pass
         self.blame(self.folio, "está ilegible o no tiene el formato de un registro")
         return None
 

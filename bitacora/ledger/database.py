@@ -2,8 +2,10 @@
 
 import sqlite3
 import threading
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
+from functools import lru_cache
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 from zlib import crc32
@@ -70,13 +72,32 @@ class Transaction:
         is_sqlite = self.connection.dialect.name == "sqlite"
         return sqlite.insert(table) if is_sqlite else postgresql.insert(table)
 
+    def plain_rows(self, statement: Executable, parameters: Parameters) -> list[Any]:
+        """The driver's own tuples, for loops in which SQLAlchemy's rows would be the main cost."""
+        with self.execute(statement, parameters) as result:
+            try:
+                return list(result.cursor.fetchall())
+            except self.connection.dialect.loaded_dbapi.Error as error:
+                raise DBAPIError(None, None, error) from error
+
     def flush(self) -> None:
         deferred, self._deferred = self._deferred, {}
         for table, rows in deferred.items():
-            if len(rows) >= _WORTH_A_COPY and self.connection.dialect.name == "postgresql":
+            is_sqlite = self.connection.dialect.name == "sqlite"
+            if is_sqlite and len(rows[0]) == len(table.c) > 1:
+                # The driver takes our values as they are, at a fraction of SQLAlchemy's cost.
+                statement, values_of = _plain_insert(table)
+                self.connection.exec_driver_sql(statement, list(map(values_of, rows)))
+            elif not is_sqlite and len(rows) >= _WORTH_A_COPY:
                 copy_rows(self.connection, table, rows)
             else:
                 self.connection.execute(table.insert(), rows)
+
+
+@lru_cache(maxsize=128)
+def _plain_insert(table: Table) -> tuple[str, Callable[[Mapping[str, Any]], tuple[Any, ...]]]:
+    compiled = table.insert().compile(dialect=sqlite.dialect())
+    return str(compiled), itemgetter(*compiled.positiontup or ())
 
 
 class Database:

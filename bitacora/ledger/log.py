@@ -102,8 +102,8 @@ class Log:
     def rows(self, *, after: int = -(2**62)) -> Iterator[tuple[int, str, bytes, bytes]]:
         """Folio, id, hash and bytes of every row, in order and in bounded memory."""
         while True:
-            page = self.transaction.execute(_AFTER, {"station": self.station, "after": after}).all()
-            yield from map(tuple, page)
+            page = self.transaction.plain_rows(_AFTER, {"station": self.station, "after": after})
+            yield from page
             if len(page) < _BATCH:
                 return
             after = page[-1][0]

@@ -11,6 +11,7 @@ from pathlib import Path
 from filelock import FileLock
 from sqlalchemy import select
 
+from bitacora.disk import rename_for_good
 from bitacora.ledger.database import Database
 from bitacora.ledger.errors import Damaged, Unavailable
 from bitacora.ledger.upgrade import upgrade
@@ -110,7 +111,7 @@ def write_secret(folder: Path, text: str) -> None:
         file.write(text + "\n")
         file.flush()
         os.fsync(file.fileno())
-    partial.replace(folder / SECRET_FILE)
+    rename_for_good(partial, folder / SECRET_FILE)
 
 
 def derive_secret(text: str) -> bytes:

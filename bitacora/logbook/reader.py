@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from functools import cached_property
+from itertools import starmap
 from zoneinfo import ZoneInfo
 
 from sqlalchemy import Integer, bindparam, func, select
@@ -32,6 +33,9 @@ _MARKED = select(_marks.at, _marks.folio).where(
     _marks.station == _STATION,
     _marks.topic == bindparam("topic"),
     _marks.at.between(bindparam("since"), bindparam("until")),
+)
+_PEOPLE = select(*schema.people.c["handle", "name", "role", "key"]).where(
+    schema.people.c.station == _STATION
 )
 _LATEST = _MARKED.order_by(_marks.at.desc(), _marks.folio.desc()).limit(1)
 _OF_KIND = (
@@ -150,13 +154,9 @@ class Reader:
 
     @cached_property
     def people(self) -> dict[str, Person]:
-        table = schema.people.c
-        query = select(table.handle, table.name, table.role, table.key)
-        rows = self.transaction.execute(query.where(table.station == self.number))
-        return {
-            row.handle: Person(**row._asdict())
-            for row in sorted(rows, key=lambda row: row.name.lower())
-        }
+        rows = self.transaction.execute(_PEOPLE, {"station": self.number})
+        found = sorted(starmap(Person, rows), key=lambda person: person.name.lower())
+        return {person.handle: person for person in found}
 
     def person(self, handle: str) -> Person | None:
         """By handle, in any case."""
