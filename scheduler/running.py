@@ -67,9 +67,9 @@ class _Watch:
         with installation.database.reading() as transaction:
             rows = transaction.execute(select(heads.c.station, heads.c.size).where(PRESENT)).all()
         # Each station's turn comes at a different second, so a thousand do not come at once.
-        state = {
-            row.station: (row.size, (now + row.station) // _IDLE_STATIONS_EVERY) for row in rows
-        }
+        # Past a thousand they take longer turns, or a new alarm would wait behind idle stations.
+        every = _IDLE_STATIONS_EVERY * -(-len(rows) // 1000)
+        state = {row.station: (row.size, (now + row.station) // every) for row in rows}
         changed = [
             Logbook(installation, each) for each in state if state[each] != self._seen.get(each)
         ]
