@@ -31,5 +31,6 @@ def test_a_plant_opens_its_book_and_logs_a_boilers_shift(server, tablet):
     tablet.sign()
     tablet.tap("Guardar en la bitácora")
     tablet.sees("guardado")
+    tablet.tap("Ajustes y más")
     tablet.tap("Equipos de combustión")
     tablet.sees("7.5 h")

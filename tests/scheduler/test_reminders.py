@@ -65,6 +65,7 @@ def days(first, last):
 @pytest.mark.parametrize("zone", ["America/Mexico_City", "America/Tijuana"])
 def test_three_years(installation, mail, clock, zone, monkeypatch):
     monkeypatch.setattr("bitacora.scheduler.jobs.OF_EACH_STATION", [])
+    monkeypatch.setattr("bitacora.scheduler.jobs.OF_THE_INSTALLATION", [])
     here = ZoneInfo(zone)
     book = open_up_to_date(installation, timezone=zone)
     mail.serve(book, "supervisora")
