@@ -66,6 +66,10 @@ def _lines(calculation: Calculation) -> Iterator[str]:
     if calculation.missing:
         yield from ("", "Datos que faltan")
         yield from (f"  {key}: {what}" for key, what in calculation.missing.items())
+    if checks := calculation.checks:
+        met = sum(check.passed is True for check in checks)
+        yield from ("", f"Requisitos que cumplen: {met} de {len(checks)}")
+        yield from (f"  {_check(check)}" for check in checks if not check.passed)
 
 
 def _part(part: Part) -> Iterator[str]:

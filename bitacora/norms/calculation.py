@@ -4,11 +4,12 @@ A norm offers `calculate(given: Mapping[str, object]) -> Calculation`. It reads 
 `norms.given.Given`, and raises `Impossible` for what cannot be calculated. Words are Spanish.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 
 SHOWN_DIGITS = 6
+VERDICTS: Mapping[object, str] = {True: "Cumple", False: "No cumple", None: "Sin evaluar"}
 
 
 class Impossible(ValueError):
@@ -81,7 +82,7 @@ class Check:
 
     @property
     def verdict(self) -> str:
-        return {True: "Cumple", False: "No cumple", None: "Sin evaluar"}[self.passed]
+        return VERDICTS[self.passed]
 
     @property
     def shown(self) -> str:
@@ -146,6 +147,14 @@ def within(
         strict=strict,
         note=note,
     )
+
+
+def joint(checks: Iterable[Check]) -> bool | None:
+    """One failure fails them all. They pass only if there are some, and each was judged."""
+    found = {check.passed for check in checks}
+    if False in found:
+        return False
+    return True if found == {True} else None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,6 +5,8 @@ NOM-004 cites CARB for its tests 1 and 3 and prints no limit, so it borrows this
 
 from decimal import Decimal
 
+from bitacora.norms.calculation import Step, figure
+
 # By the most nozzles of each row: the constant in litres from 2 pca, and from 5 pca.
 _CONSTANTS_LITRES = (
     (6, "1896.0565", "1791.74338"),
@@ -15,11 +17,26 @@ _CONSTANTS_LITRES = (
 )
 
 
-def decay_constant_litres(*, initial_pca: int, nozzles: int) -> Decimal:
+def _constant_litres(*, initial_pca: int, nozzles: int) -> Decimal:
     row = next(row for row in _CONSTANTS_LITRES if row[0] is None or nozzles <= row[0])
     return Decimal({2: row[1], 5: row[2]}[initial_pca])
 
 
 def minimum_final_pca(*, initial_pca: int, nozzles: int, ullage_litres: Decimal) -> Decimal:
-    constant = decay_constant_litres(initial_pca=initial_pca, nozzles=nozzles)
+    constant = _constant_litres(initial_pca=initial_pca, nozzles=nozzles)
     return initial_pca * (-constant / ullage_litres).exp()
+
+
+def minimum_step(*, initial_pca: int, nozzles: int, ullage_litres: Decimal) -> tuple[Decimal, Step]:
+    constant = _constant_litres(initial_pca=initial_pca, nozzles=nozzles)
+    minimum = minimum_final_pca(
+        initial_pca=initial_pca, nozzles=nozzles, ullage_litres=ullage_litres
+    )
+    return minimum, Step(
+        "Presión final mínima",
+        minimum,
+        "pca",
+        section="NADF-010, Tabla 1",
+        formula="Pf = Pi × exp(−k / v)",
+        worked=f"{initial_pca} × exp(−{constant:,} / {figure(ullage_litres)})",
+    )

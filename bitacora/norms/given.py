@@ -80,6 +80,11 @@ class Given:
             raise self.impossible(key, f"Debe ser un texto de 1 a {MAX_TEXT} caracteres.")
         return text
 
+    def name(self, key: str, noun: str, place: int) -> str:
+        """«Tanque 2», whether the input says «2», «Tanque 2» or nothing."""
+        text = self.text(key, default=str(place))
+        return text if text.casefold().startswith(noun.casefold()) else f"{noun} {text}"
+
     def choice(self, key: str, options: Collection[str], *, default: str | None = None) -> str:
         if default is not None and key not in self:
             return default

@@ -48,6 +48,7 @@ def test_the_worked_case_through_the_command(cli):
         ),
         ("fillings.0.return_line.volume_m3", 24.84, "fillings[1].return_line.volume_m3", "litros"),
         ("fillings.0.litres", -23, "fillings[1].litres", "mayor que 0"),
+        ("fillings.0.perimeter_ppm", None, "fillings[1].perimeter_ppm", "Falta"),
         ("fillings.0.litre", 23, "fillings[1]", "¿Es litres?"),
         ("vent.hydrocarbons_pct", 450800, "vent.hydrocarbons_pct", "ppm"),
         (
@@ -128,8 +129,8 @@ def test_one_vehicle_twice_is_too_few_whatever_the_efficiency():
     assert found["efficiency_passed"] is False
 
 
-def test_a_discarded_filling_needs_no_samples():
-    row = {"vehicle": "X", "litres": 30, "perimeter_ppm": 0, "sleeve_fault": True}
+def test_a_discarded_filling_needs_no_readings():
+    row = {"vehicle": "X", "litres": 30, "sleeve_fault": True}
     found = calculate(periodic(fillings=[*periodic()["fillings"], row])).results
     assert float(found["m1_kg_m3"]) == pytest.approx(EXPECTED["m1_kg_m3"], rel=1e-5)
 
@@ -179,6 +180,25 @@ def test_a_reported_figure_differs_only_beyond_its_rounding(reported, differs):
 def test_a_figure_that_differs_in_its_verdict_differs_however_close():
     whole = periodic(station_litres=2270, reported={"efficiency_pct": "85"})
     assert len(calculate(whole).results["differences"]) == 1
+
+
+@pytest.mark.parametrize(("stated", "differs"), [("1.87", False), ("1.80", True)])
+def test_the_laboratorys_least_pressure_is_compared_with_that_of_its_ullage(stated, differs):
+    # 2 × exp(−2012.37164 / 30,000) = 1.8702 pca, for 7 to 12 nozzles.
+    whole = changed("fugitive.ullage_litres", 30_000)
+    whole["fugitive"]["decay_minimum_pca"] = stated
+    found = [each["calculated"] for each in calculate(whole).results["differences"]]
+    assert found == ["1.87024 pca"] * differs
+
+
+def test_a_ratio_that_its_own_volumes_do_not_give_is_shown_beside_ours():
+    rows = [{"air_litres": air, "gasoline_litres": 20, "ratio_pct": 110} for air in (22, 17)]
+    (found,) = calculate({"nozzles": 2, "air_liquid": rows}).results["differences"]
+    assert (found["label"], found["reported"], found["calculated"]) == (
+        "Pistola 2: tasa A/L",
+        "110 %",
+        "85 %",
+    )
 
 
 def test_a_valve_is_judged_in_the_unit_that_it_was_read_in():

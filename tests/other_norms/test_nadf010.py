@@ -198,7 +198,7 @@ def test_readings_that_belie_the_report_are_kept_and_told(book, enter):
     visitor = enter("supervisora")
     assert "No cumple: Presión a los 5 minutos" in visitor.read("/")
     assert "con las dos normas" in visitor.read(f"/entries/{test.folio}/calculation")
-    with pytest.raises(Refused, match=r"opening_vacuum_pca: .*signo negativo"):
+    with pytest.raises(Refused, match=r"opening_vacuum_pca: .*vacío, negativo"):
         book.record("nadf010.test", **PASSED, opening_pressure_pca=3, opening_vacuum_pca=8)
 
 

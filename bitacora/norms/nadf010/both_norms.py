@@ -6,20 +6,19 @@ from decimal import Decimal
 from statistics import mean
 from typing import Any
 
-from bitacora.norms.calculation import Calculation, Check, Part, Table, within
+from bitacora.norms import valve
+from bitacora.norms.calculation import Calculation, Check, Part, Table, joint, within
 from bitacora.norms.nadf010.efficiency import FACTORS
-from bitacora.norms.nadf010.requirements import VALVE_KEYS, Ratios
+from bitacora.norms.nadf010.requirements import Ratios
 from bitacora.norms.nom004 import equations as federal
 from bitacora.norms.nom004.deadlines import MINIMUM_EFFICIENCY_PERCENT
-from bitacora.norms.nom004.first_day import NOZZLES_IN_RANGE_PCT, RATIO_PCT, ratio_in_range
+from bitacora.norms.nom004.first_day import (
+    NOZZLES_IN_RANGE_PCT,
+    OPENING_RANGES,
+    RATIO_PCT,
+    ratio_in_range,
+)
 
-# NOM-004 8.5.4.
-_FEDERAL_OPENING = {
-    ("opening_pressure", "pca"): ("2.5", "6"),
-    ("opening_pressure", "Pa"): ("622.722", "1494.533"),
-    ("opening_vacuum", "pca"): ("-10", "-6"),
-    ("opening_vacuum", "Pa"): ("-2490.889", "-1494.533"),
-}
 # This norm's check, and NOM-004's.
 Pair = tuple[Check, Check]
 
@@ -38,8 +37,8 @@ def readings_of(report: Mapping[str, Any], judged: Calculation) -> dict[str, Any
             if report.get(f"static_{start}_pca")
         ],
         "valves": [
-            {key: valve[key] for key in VALVE_KEYS if key in valve}
-            for valve in report.get("valves") or ()
+            {key: row[key] for key in valve.KEYS if key in row}
+            for row in report.get("valves") or ()
         ],
         "ratio": {"readings": [{"nozzle": place} | row for place, row in nozzles]},
         "factors_kg_m3": {key: value for key, value in factors.items() if value is not None},
@@ -53,8 +52,8 @@ def pairs(
     for check in (check for part in parts for check in part.checks):
         if check.key == "decay":
             yield check, check
-        elif (check.key, check.unit) in _FEDERAL_OPENING and check.value is not None:
-            least, most = map(Decimal, _FEDERAL_OPENING[check.key, check.unit])
+        elif (check.key, check.unit) in OPENING_RANGES and check.value is not None:
+            least, most = map(Decimal, OPENING_RANGES[check.key, check.unit])
             yield check, replace(check, least=least, most=most, passed=least <= check.value <= most)
         elif check.key == "nozzles" and ratios:
             yield _local_ratio(ratios), _federal_ratio(ratios)
@@ -85,13 +84,12 @@ def side_by_side(found: Sequence[Pair]) -> Part:
 
 
 def _local_ratio(ratios: Ratios) -> Check:
-    verdicts = {check.passed for check in ratios.part.checks if check.key != "runs"}
     certified = ratios.part.checks[-1].shown_limit or "en el rango de su certificación"
     return Check(
         key="ratio",
         label="Tasa volumétrica",
         section="4.2.3",
-        passed=False if False in verdicts else None if None in verdicts else True,
+        passed=joint(check for check in ratios.part.checks if check.key != "runs"),
         note=f"Todas las pistolas, {certified}",
     )
 

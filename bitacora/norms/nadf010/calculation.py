@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
-from bitacora.norms.calculation import Calculation, Check, Part
+from bitacora.norms import valve
+from bitacora.norms.calculation import Calculation, Check, Part, joint
 from bitacora.norms.given import Given
 from bitacora.norms.nadf010 import NORM, both_norms, efficiency, requirements
 from bitacora.norms.nom004 import calculation as nom004
@@ -46,7 +47,7 @@ def calculate(values: Mapping[str, Any]) -> Calculation:
             parts, ratios, factors, given.choice("type", TEST_TYPES, default="periodic")
         )
     )
-    verdict = _joint([check for part in parts for check in part.checks])
+    verdict = joint(check for part in parts for check in part.checks)
     warnings = []
     if measured and measured.passed and verdict is False:
         warnings.append("La eficiencia solo vale si antes se cumple todo lo demás (5.1).")
@@ -55,7 +56,7 @@ def calculate(values: Mapping[str, Any]) -> Calculation:
         parts=(*([both_norms.side_by_side(compared)] if compared else []), *parts),
         results={
             "decay_minimum_pca": decays[0].checks[0].least if decays else None,
-            "decay_passed": _joint([check for part in decays for check in part.checks]),
+            "decay_passed": joint(check for part in decays for check in part.checks),
             **{f"{key}_kg_m3": factors.get(key) for key in efficiency.FACTORS},
             "efficiency_pct": measured.value if measured else None,
             "efficiency_passed": measured.passed if measured else None,
@@ -91,7 +92,7 @@ def _decays(given: Given, *, several: bool) -> list[Part]:
 
 
 def _other_requirements(given: Given, ratios: requirements.Ratios | None) -> Iterator[Part]:
-    if "valves" in given and (valves := given.rows("valves", requirements.VALVE_KEYS)):
+    if "valves" in given and (valves := given.rows("valves", valve.KEYS)):
         yield requirements.valves_part(valves)
     if ratios:
         yield ratios.part
@@ -119,11 +120,6 @@ def _factors(given: Given) -> tuple[dict[str, Decimal], list[Part]]:
 
 def _keys(parts: Sequence[Part]) -> set[str]:
     return {part.key for part in parts}
-
-
-def _joint(checks: Sequence[Check]) -> bool | None:
-    verdicts = {check.passed for check in checks}
-    return False if False in verdicts else verdicts == {True} or None
 
 
 def _brief(check: Check) -> dict[str, object]:

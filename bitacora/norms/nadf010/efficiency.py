@@ -83,9 +83,29 @@ def fugitive_factor(whole: Given) -> tuple[Decimal, Part]:
     kg_h = equations.fugitive_kg_h(m3_h=flow, hydrocarbons_pct=pct, molar_mass=_molar_mass(whole))
     m5 = equations.fugitive_kg_m3(kg_h=kg_h, hours=hours, litres=litres)
     steps = [
-        Step("Flujo de fuga (Q)", flow, "m³/h", section="ec. 10"),
-        Step("Masa (M)", kg_h, "kg/h", section="ec. 11", formula="Q × C × MW / 2440"),
-        Step("M5", m5, "kg/m³", section="ec. 12", formula="1000 × M × t / G"),
+        Step(
+            "Flujo de fuga (Q)",
+            flow,
+            "m³/h",
+            section="ec. 10",
+            formula="60 × V × (498.18 − Pr) × √Pact / (20 × Patm × √(498.18 × √(Pr / 498.18)))",
+        ),
+        Step(
+            "Masa (M)",
+            kg_h,
+            "kg/h",
+            section="ec. 11",
+            formula="Q × C × MW / 2440",
+            worked=f"{figure(flow)} × {figure(pct)} × {_molar_mass(whole)} / 2440",
+        ),
+        Step(
+            "M5",
+            m5,
+            "kg/m³",
+            section="ec. 12",
+            formula="1000 × M × t / G",
+            worked=f"1000 × {figure(kg_h)} × {figure(hours)} / {figure(litres)}",
+        ),
     ]
     if "nitrogen_m3_min" in given:
         minutes = equations.pressurising_minutes(
@@ -99,9 +119,10 @@ def fugitive_factor(whole: Given) -> tuple[Decimal, Part]:
         key="leak",
         title="Emisiones fugitivas",
         inputs=(
+            Quantity("Ullage (V)", ullage, "m³"),
             Quantity("Presión a los 20 minutos (Pr)", final_pa, "Pa"),
             Quantity("Presión en tanques (Pact)", tank_pa, "Pa"),
-            Quantity("Presión atmosférica", air_pa, "Pa"),
+            Quantity("Presión atmosférica (Patm)", air_pa, "Pa"),
             Quantity("Hidrocarburos (C)", pct, "%"),
             Quantity("Duración (t)", hours, "h"),
             Quantity("Gasolina surtida (G)", litres, "L"),
@@ -134,7 +155,14 @@ def efficiency_part(given: Given, factors: Mapping[str, Decimal]) -> Part:
         title="Eficiencia",
         inputs=tuple(Quantity(key.upper(), factors[key], "kg/m³") for key in FACTORS),
         steps=(
-            Step("Mtotal", emitted, "kg/m³", section="ec. 8", formula="M1 + M3 + M4 + M5"),
+            Step(
+                "Mtotal",
+                emitted,
+                "kg/m³",
+                section="ec. 8",
+                formula="M1 + M3 + M4 + M5",
+                worked=" + ".join(map(figure, (m1, m3, m4, m5))),
+            ),
             Step(
                 "Eficiencia del SRV",
                 value,

@@ -1,20 +1,17 @@
 """Section 4: what must hold before the efficiency is measured, and in what order."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from bitacora.norms.calculation import Check, Part, Quantity, Step, Table, figure, within
-from bitacora.norms.decay import decay_constant_litres, minimum_final_pca
+from bitacora.norms import valve
+from bitacora.norms.calculation import Check, Part, Quantity, Table, figure, within
+from bitacora.norms.decay import minimum_step
 from bitacora.norms.given import Given
 from bitacora.norms.nadf010 import equations
 
 DECAY_KEYS = ("initial_pca", "final_pca", "ullage_litres", "capacity_litres")
-VALVE_KEYS = (
-    *("valve", "opening_pressure_pca", "opening_vacuum_pca"),
-    *("opening_pressure_pa", "opening_vacuum_pa"),
-)
 ALARM_CHECKS = {
     "installer_present": ("Se revisó en presencia del instalador", "4.3.2"),
     "leaks": ("Responde a fugas de vapor", "4.3.3"),
@@ -30,10 +27,12 @@ TESTS = {
 LEAST_ULLAGE_PCT, READINGS_A_NOZZLE = 30, 3
 MOST_NOZZLES, MOST_RATIO_PCT = 600, 1000
 
-# Tabla 2, as centre and tolerance. It prints -5978.16 Pa for -8 pca, which is -1992.72.
-_OPENING = {
-    "opening_pressure": ("apertura a presión", {"pca": ("3", "0.5"), "Pa": ("747.27", "124.60")}),
-    "opening_vacuum": ("apertura a vacío", {"pca": ("-8", "3"), "Pa": ("-1992.72", "747.27")}),
+# Tabla 2: 3 ± 0.5 and −8 ± 3 pca. It prints −5978.16 Pa for −8 pca, which is −1992.72.
+_OPENING_RANGES: valve.Ranges = {
+    ("opening_pressure", "pca"): ("2.5", "3.5"),
+    ("opening_pressure", "Pa"): ("622.67", "871.87"),
+    ("opening_vacuum", "pca"): ("-11", "-5"),
+    ("opening_vacuum", "Pa"): ("-2739.99", "-1245.45"),
 }
 _READING_KEYS = (
     *("nozzle", "ratio_pct", "gasoline_litres", "seconds", "air_litres"),
@@ -57,8 +56,7 @@ def decay_part(test: Given, nozzles: int) -> Part:
     start = int(initial_pca)
     final_pca = test.number("final_pca", least=0, most=start + 1, advice="Va en pca.")
     ullage = test.number("ullage_litres", least=500, most=10**7, advice="Va en litros.")
-    minimum = minimum_final_pca(initial_pca=start, nozzles=nozzles, ullage_litres=ullage)
-    constant = decay_constant_litres(initial_pca=start, nozzles=nozzles)
+    minimum, step = minimum_step(initial_pca=start, nozzles=nozzles, ullage_litres=ullage)
     label = f"Presión a los 5 minutos, desde {start} pca"
     checks = [within("decay", label, final_pca, "pca", section="4.1.3", least=minimum)]
     if "capacity_litres" in test:
@@ -67,14 +65,6 @@ def decay_part(test: Given, nozzles: int) -> Part:
         )
         label, share = "Ullage sobre la capacidad", 100 * ullage / capacity
         checks.append(within("ullage", label, share, "%", section="I.1.1", least=LEAST_ULLAGE_PCT))
-    step = Step(
-        "Presión final mínima",
-        minimum,
-        "pca",
-        section="Tabla 1",
-        formula="Pi × exp(−k / v)",
-        worked=f"{start} × exp(−{constant:,} / {figure(ullage)})",
-    )
     return Part(
         key=f"decay_{start}_pca",
         title=f"Hermeticidad desde {start} pca",
@@ -89,28 +79,13 @@ def valves_part(valves: Sequence[Given]) -> Part:
     return Part(
         key="valves",
         title="Válvula de presión-vacío",
-        checks=tuple(check for place, row in enumerate(valves, 1) for check in _valve(row, place)),
+        checks=tuple(
+            check
+            for place, row in enumerate(valves, 1)
+            for check in valve.openings(row, place, _OPENING_RANGES, "4.1.4")
+        ),
         notes=("La Tabla 2 imprime −5978.16 Pa para −8 pca. Se lee −1992.72 Pa.",),
     )
-
-
-def _valve(row: Given, place: int) -> Iterator[Check]:
-    name = row.text("valve", default=str(place)).removeprefix("Válvula ")
-    for key, (label, ranges) in _OPENING.items():
-        unit, gauge = ("Pa", 10_000) if f"{key}_pa" in row else ("pca", 40)
-        if unit == "Pa" and f"{key}_pca" in row:
-            raise row.impossible(f"{key}_pa", "La lectura va en pca o en Pa, no en ambas.")
-        centre, slack = map(Decimal, ranges[unit])
-        value = row.number(
-            f"{key}_{unit.lower()}",
-            least=0 if centre > 0 else -gauge,
-            most=gauge if centre > 0 else 0,
-            advice=f"Va en {unit}, y el vacío lleva signo negativo.",
-        )
-        least, most = centre - slack, centre + slack
-        yield within(
-            key, f"Válvula {name}: {label}", value, unit, section="4.1.4", least=least, most=most
-        )
 
 
 @dataclass(frozen=True)

@@ -58,7 +58,7 @@ def calculate(values: Mapping[str, object]) -> Calculation:
         "draft": True,
         "threshold_tonnes": sector.threshold_tonnes,
         "efficiencies_pct": efficiencies,
-        "passed": None,
+        **dict.fromkeys(("voc_tonnes", "total_tonnes", "air_tonnes", "reached", "passed")),
     }
     reached = None
     if "inputs" in given:
@@ -219,8 +219,9 @@ def _verdict(balance: Balance, sector: Sector, passed: bool, bare_points: int) -
 
 
 def _balance_part(balance: Balance, sector: Sector, verdict: Check) -> Part:
-    def step(label: str, value: Decimal, section: str, formula: str) -> Step:
-        return Step(label, value, "t/año", section=section, formula=formula)
+    def step(label: str, value: Decimal, section: str, formula: str, *terms: Decimal) -> Step:
+        worked = " − ".join(map(figure, terms))
+        return Step(label, value, "t/año", section=section, formula=formula, worked=worked)
 
     rows = tuple(
         (
@@ -250,8 +251,20 @@ def _balance_part(balance: Balance, sector: Sector, verdict: Check) -> Part:
         tables=(Table("COV de cada insumo (Ec. 2 y 3)", headings, rows),),
         steps=(
             step("COV en los insumos", balance.voc_tonnes, "Ec. 4", "Σ COV de cada insumo"),
-            step("Emisión total", balance.total_tonnes, "Ec. 5", "insumos − productos − retenido"),
-            step("Emisión al aire", balance.air_tonnes, "Ec. 6", "total − agua − residuos"),
+            step(
+                "Emisión total",
+                balance.total_tonnes,
+                "Ec. 5",
+                "insumos − productos − retenido",
+                *(balance.voc_tonnes, balance.in_products_tonnes, balance.retained_tonnes),
+            ),
+            step(
+                "Emisión al aire",
+                balance.air_tonnes,
+                "Ec. 6",
+                "total − agua − residuos",
+                *(balance.total_tonnes, balance.water_tonnes, balance.waste_tonnes),
+            ),
         ),
         checks=(verdict,),
         notes=tuple(notes),

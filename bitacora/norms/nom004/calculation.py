@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 
-from bitacora.norms.calculation import Calculation, Check, Impossible, Part
+from bitacora.norms.calculation import Calculation, Impossible, Part, joint
 from bitacora.norms.given import Given
 from bitacora.norms.nom004 import first_day, paperwork
 from bitacora.norms.nom004.comparison import comparison, pairs
@@ -77,7 +77,7 @@ def calculate(values: Mapping[str, object]) -> Calculation:
     missing = {
         key: what for key, what in _PARTS.items() if key not in given and not needless.get(key)
     }
-    passed = _joint(check for part in parts for check in part.checks)
+    passed = joint(check for part in parts for check in part.checks)
     return Calculation(
         norm=NORM,
         parts=tuple(parts),
@@ -113,17 +113,10 @@ def _test_days(given: Given, attempts: Sequence[Attempt]) -> tuple[date, date]:
     return min(days), max(days)
 
 
-def _joint(checks: Iterable[Check]) -> bool | None:
-    found = {check.passed for check in checks}
-    if False in found:
-        return False
-    return True if found == {True} else None
-
-
 def _verdicts(parts: Sequence[Part]) -> dict[str, bool | None]:
     """What the readings say of each of the nine tests."""
     checks = {part.key: part.checks for part in parts}
-    verdicts = {key: _joint(checks.get(key, ())) for key in TESTS}
+    verdicts = {key: joint(checks.get(key, ())) for key in TESTS}
     # No efficiency passes on too few vehicles, or in a system that does not hold its pressure.
     if any(
         check.key in ("vehicles", "tightness") and not check.passed

@@ -5,12 +5,16 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from bitacora.norms.calculation import Part, Table, figure
+from bitacora.norms.decay import minimum_final_pca
 from bitacora.norms.given import Given
+from bitacora.norms.nom004 import fugitive
 from bitacora.norms.nom004.deadlines import (
     MINIMUM_EFFICIENCY_PERCENT,
     MINIMUM_PROCESSOR_EFFICIENCY_PERCENT,
 )
+from bitacora.norms.nom004.first_day import AIR_LIQUID_KEYS, air_liquid_pct
 from bitacora.norms.nom004.nine_tests import NUMBERS, TEST_TYPES, title_of
+from bitacora.norms.nom004.sampling import nozzles_of, ullage_litres
 from bitacora.norms.nom004.second_day import SecondDay
 from bitacora.norms.nom004.sequence import Attempt, standing_run
 
@@ -53,11 +57,31 @@ def pairs(
     for key, stated in day.stated.items():
         if key in day.factors:
             yield _pair(f"Factor {key.upper()}", stated, day.factors[key], "kg/m³")
+    yield from _stated_beside_their_readings(given)
     said = {each.number: each.result == "passed" for each in standing_run(attempts)}
     words = {True: "Aprobada", False: "No aprobada"}
     for key, passed in verdicts.items():
         if passed is not None and said.get(NUMBERS[key], passed) != passed:
             yield Pair(title_of(key), words[not passed], words[passed], agrees=False)
+
+
+def _stated_beside_their_readings(given: Given) -> Iterator[Pair]:
+    """Figures that the laboratory worked out on the field sheets themselves."""
+    rows = given.rows("air_liquid", AIR_LIQUID_KEYS) if "air_liquid" in given else []
+    for place, row in enumerate(rows, 1):
+        if "ratio_pct" in row and "air_litres" in row:
+            label = f"{row.name('nozzle', 'Pistola', place)}: tasa A/L"
+            pair = _pair(label, row.number("ratio_pct"), air_liquid_pct(row), "%")
+            if not pair.agrees:
+                yield pair
+    test = given.part("fugitive", fugitive.KEYS) if "fugitive" in given else None
+    if test and "decay_minimum_pca" in test and "ullage_litres" in test:
+        # A lower minimum makes the system look tighter in Ecuación 9, and so lowers M5.
+        ours = minimum_final_pca(
+            initial_pca=2, nozzles=nozzles_of(given), ullage_litres=ullage_litres(test)
+        )
+        label = "Presión mínima permisible (NADF-010, Tabla 1)"
+        yield _pair(label, test.number("decay_minimum_pca"), ours, "pca")
 
 
 def comparison(found: Sequence[Pair]) -> Part:

@@ -78,11 +78,13 @@ def read_fillings(given: Given, site: Site) -> Fillings:
         vehicle, litres = row.text("vehicle"), row.number("litres", above=0, most=1000)
         reason = reason_to_discard(
             litres=litres,
-            perimeter_ppm=row.number("perimeter_ppm", least=0, most=1_000_000),
+            perimeter_ppm=row.number("perimeter_ppm", least=0, most=1_000_000, default=0),
             onboard_recovery=row.flag("orvr", default=False),
             sleeve_fault=row.flag("sleeve_fault", default=False),
         )
         # A laboratory stops measuring a filling that it has discarded.
+        if not reason and "perimeter_ppm" not in row:
+            raise row.impossible("perimeter_ppm", "Falta este dato: sin él no se sabe si cuenta.")
         points = [key for key in ("interface", "return_line") if not reason or key in row]
         samples = [site.sample(row.part(key, SAMPLE_KEYS)) for key in points]
         if reason:

@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
-from bitacora.norms.calculation import Check, Part, Quantity, Step, Table, figure, within
-from bitacora.norms.decay import decay_constant_litres, minimum_final_pca
+from bitacora.norms import valve
+from bitacora.norms.calculation import Check, Part, Quantity, Table, figure, within
+from bitacora.norms.decay import minimum_step
 from bitacora.norms.given import Given
 from bitacora.norms.nom004.nine_tests import title_of
 from bitacora.norms.nom004.sampling import nozzles_of, ullage_litres
@@ -20,38 +21,16 @@ BORROWED_LIMIT = (
     "NADF-010-AMBT-2006."
 )
 
-# 8.5.4 gives each range in both units, and a reading is judged in the one that it came in.
-_OPENING = {
-    "opening_pressure": (
-        "apertura a presión",
-        {"pca": ("2.5", "6"), "Pa": ("622.722", "1494.533")},
-    ),
-    "opening_vacuum": (
-        "apertura a vacío",
-        {"pca": ("-10", "-6"), "Pa": ("-2490.889", "-1494.533")},
-    ),
+# 8.5.4.
+OPENING_RANGES: valve.Ranges = {
+    ("opening_pressure", "pca"): ("2.5", "6"),
+    ("opening_pressure", "Pa"): ("622.722", "1494.533"),
+    ("opening_vacuum", "pca"): ("-10", "-6"),
+    ("opening_vacuum", "Pa"): ("-2490.889", "-1494.533"),
 }
-_MOST_GAUGE = {"pca": 40, "Pa": 10_000}
-_VALVE_KEYS = (
-    "valve",
-    *(f"{key}_{unit}" for key in _OPENING for unit in ("pca", "pa")),
-    "positive_leak_l_h",
-    "negative_leak_l_h",
-)
+AIR_LIQUID_KEYS = ("nozzle", "ratio_pct", "air_litres", "gasoline_litres")
+_VALVE_KEYS = (*valve.KEYS, "positive_leak_l_h", "negative_leak_l_h")
 _GAUGES = ("vent_initial_pa", "dispenser_initial_pa", "vent_final_pa", "dispenser_final_pa")
-
-
-def minimum_step(*, initial_pca: int, nozzles: int, ullage: Decimal) -> tuple[Decimal, Step]:
-    constant = decay_constant_litres(initial_pca=initial_pca, nozzles=nozzles)
-    minimum = minimum_final_pca(initial_pca=initial_pca, nozzles=nozzles, ullage_litres=ullage)
-    return minimum, Step(
-        "Presión final mínima",
-        minimum,
-        "pca",
-        section="NADF-010, Tabla 1",
-        formula="Pf = Pi × exp(−k / v)",
-        worked=f"{initial_pca} × exp(−{constant:,} / {figure(ullage)})",
-    )
 
 
 def static_pressure(given: Given, key: str) -> Part:
@@ -62,7 +41,7 @@ def static_pressure(given: Given, key: str) -> Part:
     final_pca = test.number(
         "final_pca", least=0, most=initial_pca + 1, advice=f"La prueba parte de {initial_pca} pca."
     )
-    minimum, step = minimum_step(initial_pca=initial_pca, nozzles=nozzles, ullage=ullage)
+    minimum, step = minimum_step(initial_pca=initial_pca, nozzles=nozzles, ullage_litres=ullage)
     label = "Presión a los 5 minutos"
     return Part(
         key=key,
@@ -82,22 +61,8 @@ def valves(given: Given, key: str) -> Part:
 
 
 def _valve(row: Given, place: int) -> Iterator[Check]:
-    name = _named("Válvula", row.text("valve", default=str(place)))
-    for opening, (label, ranges) in _OPENING.items():
-        unit = "Pa" if f"{opening}_pa" in row else "pca"
-        if unit == "Pa" and f"{opening}_pca" in row:
-            raise row.impossible(f"{opening}_pa", "Da la lectura en pca o en Pa, no en las dos.")
-        least, most = map(Decimal, ranges[unit])
-        gauge = _MOST_GAUGE[unit]
-        value = row.number(
-            f"{opening}_{unit.lower()}",
-            least=0 if least > 0 else -gauge,
-            most=gauge if least > 0 else 0,
-            advice=f"Va en {unit}; la presión es positiva y el vacío, negativo.",
-        )
-        yield within(
-            opening, f"{name}: {label}", value, unit, section="8.5.4", least=least, most=most
-        )
+    yield from valve.openings(row, place, OPENING_RANGES, "8.5.4")
+    name = valve.name_of(row, place)
     for leak, label, limit in (
         ("positive_leak", "fuga a +2 pca", POSITIVE_LEAK_L_H),
         ("negative_leak", "fuga a −4 pca", NEGATIVE_LEAK_L_H),
@@ -111,7 +76,7 @@ def interconnection(given: Given, key: str) -> Part:
     rows = given.rows(key, ("tank", "gasoline", *_GAUGES))
     checks: list[Check] = []
     shown = []
-    for row, tank in zip(rows, _distinct(rows, "tank"), strict=True):
+    for place, (row, tank) in enumerate(zip(rows, _distinct(rows, "tank"), strict=True), 1):
         gauges = [
             row.number(gauge, above=10, most=10_000, advice="Va en Pa sobre la atmosférica.")
             if "initial" in gauge
@@ -119,7 +84,7 @@ def interconnection(given: Given, key: str) -> Part:
             for gauge in _GAUGES
         ]
         gasoline = row.flag("gasoline", default=True)
-        checks += _tank(_named("Tanque", tank), gauges, gasoline=gasoline)
+        checks += _tank(row.name("tank", "Tanque", place), gauges, gasoline=gasoline)
         shown.append((tank, "Gasolina" if gasoline else "Otro", *map(figure, gauges)))
     if "tanks" in given:
         tested = sum(row.flag("gasoline", default=True) for row in rows)
@@ -170,7 +135,7 @@ def back_pressure(given: Given, key: str) -> Part:
     checks = (
         within(
             key,
-            _named("Punto", row.text("point", default=str(place))),
+            row.name("point", "Punto", place),
             row.number("pressure_pca", least=0, most=20, advice="Va en pca."),
             "pca",
             section="Tabla 1",
@@ -191,11 +156,11 @@ def back_pressure(given: Given, key: str) -> Part:
 
 def air_liquid(given: Given, key: str) -> Part:
     """Test 6: 8.5.5 a."""
-    rows = given.rows(key, ("nozzle", "ratio_pct", "air_litres", "gasoline_litres"))
+    rows = given.rows(key, AIR_LIQUID_KEYS)
     installed = nozzles_of(given)
     if len(rows) > installed:
         raise given.impossible(key, f"Trae {len(rows)} pistolas y hay {installed} instaladas.")
-    ratios = dict(zip(_distinct(rows, "nozzle"), map(_air_liquid_pct, rows), strict=True))
+    ratios = dict(zip(_distinct(rows, "nozzle"), map(air_liquid_pct, rows), strict=True))
     good = sum(map(ratio_in_range, ratios.values()))
     shown = tuple(
         (nozzle, figure(ratio, "%"), "Sí" if ratio_in_range(ratio) else "No")
@@ -219,7 +184,7 @@ def ratio_in_range(ratio_pct: Decimal) -> bool:
     return RATIO_PCT[0] <= ratio_pct <= RATIO_PCT[1]
 
 
-def _air_liquid_pct(row: Given) -> Decimal:
+def air_liquid_pct(row: Given) -> Decimal:
     """The volumes outrank a ratio given beside them: they are what was measured."""
     if "air_litres" in row or "gasoline_litres" in row:
         return 100 * row.number("air_litres", least=0) / row.number("gasoline_litres", above=0)
@@ -237,7 +202,3 @@ def _distinct(rows: Sequence[Given], key: str) -> list[str]:
             raise row.impossible(key, f"«{name}» ya está en otro renglón.")
         names[name.casefold()] = name
     return list(names.values())
-
-
-def _named(noun: str, name: str) -> str:
-    return name if name.casefold().startswith(noun.casefold()) else f"{noun} {name}"

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from bitacora.norms.calculation import Check, Part, Quantity, Step, Table, figure, within
+from bitacora.norms.decay import minimum_step
 from bitacora.norms.given import Given
 from bitacora.norms.nom004 import equations
-from bitacora.norms.nom004.first_day import BORROWED_LIMIT, minimum_step
+from bitacora.norms.nom004.first_day import BORROWED_LIMIT
 from bitacora.norms.nom004.leak_table import MOST_PCA, leak_m3_min, minutes_by_midpoint
 from bitacora.norms.nom004.sampling import Site, concentration_pct, nozzles_of, ullage_litres
 
@@ -118,7 +119,7 @@ def _minimum(test: Given, nozzles: int) -> tuple[Decimal, list[Step], str]:
             "decay_minimum_pca", above=0, most=Decimal("1.9999"), advice="La prueba parte de 2 pca."
         )
         return stated, [], "La presión mínima permisible es la que dio el laboratorio."
-    minimum, step = minimum_step(initial_pca=2, nozzles=nozzles, ullage=ullage_litres(test))
+    minimum, step = minimum_step(initial_pca=2, nozzles=nozzles, ullage_litres=ullage_litres(test))
     return minimum, [step], BORROWED_LIMIT
 
 

@@ -60,7 +60,9 @@ _CORRECTED = {"0.0000167088": "0.000167088", "-0.0000138768": "-0.000138768"}
 def leak_m3_min(*, nozzles: int, pressure_pca: Decimal, as_printed: bool = False) -> Decimal:
     if nozzles > MOST_NOZZLES:
         raise Impossible(
-            f"Son {nozzles} pistolas, y la Tabla 3 solo llega a {MOST_NOZZLES}.", "nozzles"
+            f"Son {nozzles} pistolas, y la Tabla 3 solo llega a {MOST_NOZZLES}. Sin las lecturas "
+            "de fugitivas, y con el M5 del informe, se puede revisar lo demás.",
+            "nozzles",
         )
     if pressure_pca > MOST_PCA:
         raise Impossible(f"La Tabla 3 solo llega a {MOST_PCA} pca.", "pressure_pca")

@@ -47,14 +47,19 @@ def at_reference_oxygen(measured: Decimal, *, oxygen_pct: Decimal) -> Decimal:
     return measured * (AIR_OXYGEN_PCT - REFERENCE_OXYGEN_PCT) / (AIR_OXYGEN_PCT - counted)
 
 
+def concentration_kg_m3(pollutant: str, corrected: Decimal) -> Decimal:
+    """Tabla 6."""
+    return corrected * _MG_M3[pollutant] / 10**6
+
+
 def emission_kg_h(pollutant: str, corrected: Decimal, *, flow_m3_h: Decimal) -> Decimal:
     """Ecuación 1."""
-    return corrected * _MG_M3[pollutant] * flow_m3_h / 10**6
+    return concentration_kg_m3(pollutant, corrected) * flow_m3_h
 
 
 def emission_kg_gj(pollutant: str, corrected: Decimal, *, fd_m3_gj: Decimal) -> Decimal:
     """Ecuación 2."""
-    return corrected * _MG_M3[pollutant] * fd_m3_gj / 10**6
+    return concentration_kg_m3(pollutant, corrected) * fd_m3_gj
 
 
 def flow_m3_h(*, fuel_kg_h: Decimal, heating_value_mj_kg: Decimal, fd_m3_gj: Decimal) -> Decimal:

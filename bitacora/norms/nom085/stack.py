@@ -106,28 +106,44 @@ def _corrections(measurement: Measurement) -> Iterator[Step]:
                 formula="CM × (20.9 − 5) / (20.9 − OM)",
                 worked=f"{figure(read)} × 15.9 / (20.9 − {counted})",
             )
-    if (potential := measurement.potential_so2_ppm) is not None:
+    fuel, potential = measurement.fuel, measurement.potential_so2_ppm
+    if fuel and fuel.sulphur_pct is not None and potential is not None:
         yield Step(
             "SO₂ por el azufre del combustible",
             potential,
             "ppm",
             section="Ec. 4",
             formula="2 × (%S / 100) × 3.823 × 10⁸ / H / Fd",
+            worked=f"2 × ({figure(fuel.sulphur_pct)} / 100) × 3.823 × 10⁸ / "
+            f"{figure(fuel.heating_value_mj_kg)} / {figure(fuel.fd_m3_gj)}",
         )
 
 
 def _masses(measurement: Measurement) -> Iterator[Step]:
     flow, fuel = measurement.flow_m3_h, measurement.fuel
-    if flow and not measurement.stated_flow_m3_h:
-        yield Step("Flujo de gases (φ)", flow, "m³/h", section="Ec. 3", formula="q × H × Fd / 1000")
+    if flow and fuel and fuel.kg_h and not measurement.stated_flow_m3_h:
+        terms = " × ".join(map(figure, (fuel.kg_h, fuel.heating_value_mj_kg, fuel.fd_m3_gj)))
+        yield Step(
+            "Flujo de gases (φ)",
+            flow,
+            "m³/h",
+            section="Ec. 3",
+            formula="q × H × Fd / 1000",
+            worked=f"{terms} / 1000",
+        )
     for pollutant, value in measurement.values.items():
+        if pollutant not in flue.CONCENTRATIONS:
+            continue
         label = f"Emisión de {POLLUTANTS[pollutant].replace('Part', 'part')}"
-        if flow and pollutant in flue.CONCENTRATIONS:
+        density = figure(flue.concentration_kg_m3(pollutant, value), "kg/m³")
+        if flow:
             kg_h = flue.emission_kg_h(pollutant, value, flow_m3_h=flow)
-            yield Step(label, kg_h, "kg/h", section="Ec. 1", formula="C × φ")
-        if fuel and pollutant in flue.CONCENTRATIONS:
+            worked = f"{density} × {figure(flow)}"
+            yield Step(label, kg_h, "kg/h", section="Ec. 1", formula="C × φ", worked=worked)
+        if fuel:
             kg_gj = flue.emission_kg_gj(pollutant, value, fd_m3_gj=fuel.fd_m3_gj)
-            yield Step(label, kg_gj, "kg/GJ", section="Ec. 2", formula="C × Fd")
+            worked = f"{density} × {figure(fuel.fd_m3_gj)}"
+            yield Step(label, kg_gj, "kg/GJ", section="Ec. 2", formula="C × Fd", worked=worked)
 
 
 def _notes(measurement: Measurement) -> Iterator[str]:

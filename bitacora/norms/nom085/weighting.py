@@ -29,6 +29,11 @@ def _stated(value: Decimal | None) -> str:
     return "Sin dato" if value is None else figure(value)
 
 
+def _worked(pairs: Sequence[tuple[Decimal, Decimal]]) -> str:
+    products = " + ".join(f"{figure(value)} × {figure(weight)}" for value, weight in pairs)
+    return f"({products}) / {figure(sum(weight for _, weight in pairs))}"
+
+
 def _judged(pollutant: str, measurements: Sequence[Measurement]) -> list[Step | Check]:
     label, unit = POLLUTANTS[pollutant], UNITS[pollutant]
     concentrations, limits, lacking, failed_alone = [], [], [], []
@@ -51,8 +56,22 @@ def _judged(pollutant: str, measurements: Sequence[Measurement]) -> list[Step | 
     value, most = weighted(concentrations), weighted(limits)
     alone = f"Un equipo nuevo debe cumplir por sí solo: {', '.join(failed_alone)} no cumple."
     return [
-        Step(f"{label}: concentración", value, unit, section="Ec. 5", formula="Σ C·φ / Σ φ"),
-        Step(f"{label}: límite", most, unit, section="Ec. 6", formula="Σ Q·NMPE / Σ Q"),
+        Step(
+            f"{label}: concentración",
+            value,
+            unit,
+            section="Ec. 5",
+            formula="Σ C·φ / Σ φ",
+            worked=_worked(concentrations),
+        ),
+        Step(
+            f"{label}: límite",
+            most,
+            unit,
+            section="Ec. 6",
+            formula="Σ NMPE·Q / Σ Q",
+            worked=_worked(limits),
+        ),
         Check(
             key=pollutant,
             label=label,

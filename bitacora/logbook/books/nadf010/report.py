@@ -13,11 +13,9 @@ from bitacora.logbook.fields import Cell
 from bitacora.logbook.reader import Reader
 from bitacora.logbook.records import Record
 from bitacora.logbook.reports import Figure, Folio, Listing, Report
-from bitacora.norms.calculation import Calculation, Impossible
+from bitacora.norms.calculation import VERDICTS, Calculation, Impossible
 from bitacora.norms.nadf010.calculation import calculate
 from bitacora.norms.nadf010.equations import LEAST_EFFICIENCY_PCT
-
-_VERDICTS: dict[object, str] = {True: "Cumple", False: "No cumple", None: "Sin evaluar"}
 
 
 def make(reader: Reader, year: int) -> Report | None:
@@ -30,7 +28,7 @@ def make(reader: Reader, year: int) -> Report | None:
         [
             *(Folio(record.folio), day_of(reader, record), record.data["laboratory"]),
             *(Decimal(record.data["efficiency"]), _stated(record.data)),
-            _VERDICTS[found.results["passed"]],
+            VERDICTS[found.results["passed"]],
         ]
         for record, found in own
     ]
