@@ -1,14 +1,21 @@
 """A field that names one entry of a register, such as a boiler."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date
 from typing import TYPE_CHECKING, Any
 
+from bitacora.ledger.entry import Data
 from bitacora.logbook.errors import Refused, quoted
-from bitacora.logbook.fields import Choice, Context, Field
+from bitacora.logbook.fields import Choice, Context, Day, Field
 
 if TYPE_CHECKING:
     from bitacora.logbook.reader import Reader
+    from bitacora.logbook.records import Record
+
+RETIRED_ON = Day(
+    "retired_on", "Fecha de baja", help="Cuando deje de usarse, corrige este registro y anótala."
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,6 +27,8 @@ class Pick(Choice):
 
     kind: str
     options: Mapping[str, str] = field(default_factory=dict)
+    # Another field of the same form, as one entry of the register needs it, or None if it does not.
+    needs: Callable[[Field, "Record"], Field | None] = lambda declared, picked: declared
 
     def parse(self, value: Any, context: Context) -> str:
         found = context.find(value)
@@ -34,13 +43,49 @@ class Pick(Choice):
         return f"{quoted(found.title)} (folio {found.folio})" if found else str(stored)
 
 
+def is_retired(registered: "Record", day: date) -> bool:
+    return bool(registered.data.get(RETIRED_ON.key, "9999") < day.isoformat())
+
+
 def with_options(declared: Field, reader: "Reader") -> Field:
-    """For a form: a `Pick` offers what its register holds now."""
-    if not isinstance(declared, Pick):
+    """For a form: a `Pick` that has no options yet offers its whole register."""
+    if not isinstance(declared, Pick) or declared.options:
         return declared
-    options = {each.id: each.title for each in reader.of_kind(declared.kind)}
-    if not options:
-        register = reader.catalog.kind(declared.kind).label
+    return _offering(declared, reader.of_kind(declared.kind), reader)
+
+
+def for_a_new_entry(fields: Sequence[Field], reader: "Reader") -> tuple[list[Field], Data]:
+    """The form's fields, fitted to what is in use, and the answer where there is only one."""
+    pick = next((each for each in fields if isinstance(each, Pick)), None)
+    if pick is None:
+        return list(fields), {}
+    in_use = [each for each in reader.of_kind(pick.kind) if not is_retired(each, reader.today)]
+    fitted = (
+        _offering(pick, in_use, reader) if each is pick else _fitted(each, pick, in_use)
+        for each in fields
+    )
+    return list(filter(None, fitted)), {pick.key: in_use[0].id} if len(in_use) == 1 else {}
+
+
+def _offering(pick: Pick, registered: Sequence["Record"], reader: "Reader") -> Pick:
+    if not registered:
+        register = reader.catalog.kind(pick.kind).label
         advice = f"Primero hay que darlo de alta: Registrar, «{register}»."
-        return replace(declared, options={"": "Todavía no hay ninguno"}, help=advice)
-    return replace(declared, options=options)
+        return replace(pick, options={"": "Todavía no hay ninguno"}, help=advice)
+    return replace(pick, options={each.id: each.title for each in registered})
+
+
+def _fitted(declared: Field, pick: Pick, in_use: Sequence["Record"]) -> Field | None:
+    """It shows only while an entry that needs it is picked."""
+    needed = {each.id: found for each in in_use if (found := pick.needs(declared, each))}
+    if not needed:
+        return None if in_use else declared
+    fitted, *others = needed.values()
+    if isinstance(fitted, Choice) and any(each != fitted for each in others):
+        choices = (each for each in needed.values() if isinstance(each, Choice))
+        fitted = replace(
+            fitted, options={k: v for each in choices for k, v in each.options.items()}
+        )
+    if len(needed) == len(in_use):
+        return fitted
+    return replace(fitted, when={**(fitted.when or {}), pick.key: tuple(needed)})

@@ -27,8 +27,10 @@ def openings(row: Given, place: int, ranges: Ranges, section: str) -> Iterator[C
         value = row.number(
             f"{opening}_{unit.lower()}",
             least=0 if least > 0 else -_MOST_GAUGE[unit],
-            most=_MOST_GAUGE[unit] if least > 0 else 0,
-            advice=f"Va en {unit}; la presión es positiva y el vacío, negativo.",
+            most=_MOST_GAUGE[unit],
+            advice=f"Va en {unit}, y la presión es positiva.",
         )
+        # A vacuum «of 8 pca» is −8, and a phone's keypad for decimals has no minus sign.
+        value = value.copy_sign(least)
         named = f"{name_of(row, place)}: {label}"
         yield within(opening, named, value, unit, section=section, least=least, most=most)

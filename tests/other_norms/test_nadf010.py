@@ -198,8 +198,14 @@ def test_readings_that_belie_the_report_are_kept_and_told(book, enter):
     visitor = enter("supervisora")
     assert "No cumple: Presión a los 5 minutos" in visitor.read("/")
     assert "con las dos normas" in visitor.read(f"/entries/{test.folio}/calculation")
-    with pytest.raises(Refused, match=r"opening_vacuum_pca: .*vacío, negativo"):
-        book.record("nadf010.test", **PASSED, opening_pressure_pca=3, opening_vacuum_pca=8)
+    with pytest.raises(Refused, match=r"opening_pressure_pca: .*es positiva"):
+        book.record("nadf010.test", **PASSED, opening_pressure_pca=-8, opening_vacuum_pca=3)
+
+
+@pytest.mark.parametrize(("typed", "passed"), [(-11, True), (11, True), (4.9, False)])
+def test_a_vacuum_is_the_same_with_or_without_its_sign(typed, passed):
+    found = calculate({"valves": [{"opening_pressure_pca": 3, "opening_vacuum_pca": typed}]})
+    assert verdicts(found)["opening_vacuum"] is passed
 
 
 def test_a_recorded_nom004_report_shows_under_both_norms(book):

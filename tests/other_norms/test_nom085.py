@@ -5,6 +5,7 @@ from decimal import Decimal
 import pytest
 
 from bitacora.logbook.errors import Refused
+from bitacora.logbook.picks import for_a_new_entry
 from bitacora.norms.calculation import Impossible
 from bitacora.norms.nom085 import limits
 from bitacora.norms.nom085.calculation import calculate
@@ -270,6 +271,44 @@ def test_two_fuels_in_a_shift_are_added_up_apart(plant):
     )
     burnt = rows(report_of(plant, "nom085", 2026), "Combustible consumido")
     assert [(each["Consumo"], each["Unidad"]) for each in burnt] == [(100, "L"), (7, "m³")]
+
+
+def offered(plant, kind):
+    with plant.logbook.reading() as reader:
+        fields, known = for_a_new_entry(reader.kinds[kind].fields, reader)
+    return {field.key: field for field in fields}, known
+
+
+def test_a_shifts_form_asks_only_what_its_boiler_needs(plant):
+    plant.record("nom085.equipment", **BOILER | {"name": "Vieja"}, retired_on="2026-01-31")
+    plain = plant.record("nom085.equipment", **BOILER)
+    fields, known = offered(plant, "nom085.shift")
+    assert known == {"equipment": plain.id}
+    assert not fields.keys() & {"fuel", "two_fuels", "second_fuel", "control_hours"}
+    assert "fuels" not in offered(plant, "nom085.measurement")[0]
+
+    dual = BOILER | {"name": "Dual", "fuels": ["diesel", "lp_gas"], "control": "Filtro"}
+    only_for_it = {"equipment": (plant.record("nom085.equipment", **dual).id,)}
+    fields, known = offered(plant, "nom085.shift")
+    assert (known, list(fields["equipment"].options.values())) == ({}, ["Caldera 1", "Dual"])
+    assert list(fields["fuel"].options) == ["diesel", "lp_gas"]
+    assert fields["fuel"].when == fields["control_hours"].when == only_for_it
+    assert fields["second_fuel"].when == only_for_it | {"two_fuels": ("yes",)}
+    assert fields["hours"].when is None
+
+
+def test_the_year_tells_what_was_not_measured_and_which_shifts_lack_their_hours(plant):
+    boiler = plant.record("nom085.equipment", at="2026-01-10T09:00", **BOILER)
+    used = {"at": "2026-02-01T09:00", "equipment": boiler.id}
+    plant.record("nom085.shift", **used, **SHIFT, hours=8)
+    measured = plant.record("nom085.measurement", **used, laboratory="L", oxygen_pct=5, co_ppm=9)
+    assert not measured.late
+    plant.correct(boiler, control="Filtro")
+    report = report_of(plant, "nom085", 2026)
+    # Tabla 1, liquid fuel from 5.3 to 42.4 GJ/h: particles, SO2 and NOx have limits too.
+    found = [each["Resultado"] for each in rows(report, "Mediciones, al 5 % de oxígeno")]
+    assert found == ["Cumple", *["Sin evaluar"] * 3]
+    assert "faltan las horas con el equipo de control en 1 turno" in report.warnings[0]
 
 
 def test_two_measured_units_are_also_weighted(plant):

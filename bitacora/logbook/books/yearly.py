@@ -12,8 +12,9 @@ from bitacora.ledger.entry import Data
 from bitacora.logbook import spanish
 from bitacora.logbook.browsing import Selection, batches_of
 from bitacora.logbook.errors import Refused
-from bitacora.logbook.fields import Choice, Context, Day, Integer, Number
+from bitacora.logbook.fields import Choice, Context, Integer, Number
 from bitacora.logbook.kinds import Proposal
+from bitacora.logbook.picks import is_retired
 from bitacora.logbook.reader import Reader
 from bitacora.logbook.records import Record
 from bitacora.logbook.times import FIRST_YEAR, LAST_YEAR
@@ -36,9 +37,6 @@ YEAR = _Year("year", "Año", required=True, least=FIRST_YEAR, most=LAST_YEAR)
 SHIFTS = {"morning": "Matutino", "evening": "Vespertino", "night": "Nocturno", "day": "Único"}
 SHIFT = Choice("shift", "Turno", required=True, options=SHIFTS)
 HOURS = Number("hours", "Horas de operación", required=True, unit="h", least=0, most=24)
-RETIRED_ON = Day(
-    "retired_on", "Fecha de baja", help="Cuando deje de usarse, corrige este registro y anótala."
-)
 MAINTENANCE_TYPES = {
     "preventive": "Mantenimiento preventivo",
     "corrective": "Mantenimiento correctivo",
@@ -61,10 +59,6 @@ def kept_since(reader: Reader, book: str) -> date:
     """The day on which the site last turned that book on."""
     *_, first = takewhile(lambda each: book in each.data["books"], reversed(reader.stations))
     return day_of(reader, reader.records([first.folio])[0])
-
-
-def is_retired(equipment: Record, day: date) -> bool:
-    return bool(equipment.data.get("retired_on", "9999") < day.isoformat())
 
 
 def picked(reader: Reader, data: Data, key: str = "equipment") -> Record:

@@ -25,7 +25,9 @@ def calculate(values: Mapping[str, object]) -> Calculation:
         parts.append(stack.stack_part(one))
         results |= _results(one)
         missing |= {
-            _INPUT_OF.get(each, f"measured_ppm.{each}"): f"{limits.POLLUTANTS[each]}: tiene límite"
+            _INPUT_OF.get(
+                each, f"measured_ppm.{each}"
+            ): f"{limits.POLLUTANTS[each]}: tiene límite y no se midió"
             for each in stack.unmeasured(one)
         }
         try:

@@ -55,7 +55,7 @@ _READINGS = (
     Number("final_2_pca", "Presión final, desde 2 pca", unit="pca", least=0, most=3),
     Number("final_5_pca", "Presión final, desde 5 pca", unit="pca", least=0, most=6),
     Number("opening_pressure_pca", "La válvula abre a presión", unit="pca"),
-    Number("opening_vacuum_pca", "La válvula abre a vacío", unit="pca", help="Con signo negativo."),
+    Number("opening_vacuum_pca", "La válvula abre a vacío", unit="pca"),
     Integer("nozzles_tested", "Pistolas con tasa medida", least=1),
     Number("ratio_lowest_pct", "Tasa más baja medida", unit="%"),
     Number("ratio_highest_pct", "Tasa más alta medida", unit="%"),
@@ -167,6 +167,7 @@ TEST = Kind(
         *_READINGS,
     ),
     writers=SUPERVISORS,
+    can_be_late=False,
     shortcuts=(
         Shortcut(
             slug="nadf010-test",

@@ -8,11 +8,12 @@ from decimal import Decimal
 from bitacora.ledger.entry import Data
 from bitacora.logbook import spanish
 from bitacora.logbook.books.nadf011 import control
-from bitacora.logbook.books.yearly import YEAR, day_of, is_retired, kept_since, refusing
+from bitacora.logbook.books.yearly import YEAR, day_of, kept_since, refusing
 from bitacora.logbook.deadlines import Deadline
 from bitacora.logbook.errors import Refused, quoted
 from bitacora.logbook.fields import Choice, Flag, Integer, Number, Rows, Text
 from bitacora.logbook.kinds import Kind, Proposal, Shortcut
+from bitacora.logbook.picks import is_retired
 from bitacora.logbook.reader import Mark, Reader
 from bitacora.logbook.records import Record
 from bitacora.logbook.roles import SUPERVISORS, TECHNICIANS

@@ -6,7 +6,6 @@ from bitacora.ledger.entry import Data
 from bitacora.logbook.books.yearly import (
     HOURS,
     MAINTENANCE_TYPES,
-    RETIRED_ON,
     SHIFT,
     SHIFTS,
     check_span,
@@ -15,7 +14,7 @@ from bitacora.logbook.books.yearly import (
 from bitacora.logbook.errors import Refused
 from bitacora.logbook.fields import Choice, Day, Moment, Number, Reference, Text
 from bitacora.logbook.kinds import CLOSES, Kind, Proposal, Shortcut
-from bitacora.logbook.picks import Pick
+from bitacora.logbook.picks import RETIRED_ON, Pick
 from bitacora.logbook.reader import Reader
 from bitacora.logbook.records import Record
 from bitacora.logbook.roles import STAFF, TECHNICIANS

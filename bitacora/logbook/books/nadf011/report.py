@@ -6,9 +6,10 @@ from decimal import Decimal
 
 from bitacora.logbook.books.nadf011 import balances, control
 from bitacora.logbook.books.nadf011.studies import STUDY, study_of
-from bitacora.logbook.books.yearly import day_of, is_retired, of_the_year, picked, total
+from bitacora.logbook.books.yearly import day_of, of_the_year, picked, total
 from bitacora.logbook.fields import Cell
 from bitacora.logbook.kinds import CLOSES
+from bitacora.logbook.picks import is_retired
 from bitacora.logbook.reader import Reader
 from bitacora.logbook.records import Record
 from bitacora.logbook.reports import (

@@ -9,9 +9,7 @@ from bitacora.logbook.books.nadf011.balances import (
     study_topic,
 )
 from bitacora.logbook.books.nadf011.control import PICK, check_use
-from bitacora.logbook.books.yearly import (
-    picked,
-)
+from bitacora.logbook.books.yearly import picked
 from bitacora.logbook.errors import Refused
 from bitacora.logbook.fields import Choice, Number, Text
 from bitacora.logbook.kinds import Kind, Proposal, Shortcut
@@ -58,6 +56,7 @@ STUDY = Kind(
         Number("ducted_tonnes", "Emisión conducida", unit="t/año", least=0),
     ),
     writers=TECHNICIANS,
+    can_be_late=False,
     shortcuts=(
         Shortcut(
             slug="voc-study",

@@ -138,6 +138,8 @@ TEST_REPORT = Kind(
         References("retests", "Repite la prueba no aprobada", relation=CLOSES),
     ),
     writers=SUPERVISORS,
+    # A laboratory's report comes weeks after its test, through no fault of the station.
+    can_be_late=False,
     shortcuts=(
         Shortcut(
             slug="test-report",

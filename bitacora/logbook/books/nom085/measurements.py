@@ -1,6 +1,7 @@
 """Stack measurements, and when Tabla 3 wants each one again."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from datetime import date, datetime
 
 from bitacora.ledger.entry import Data
@@ -13,18 +14,12 @@ from bitacora.logbook.books.nom085.register import (
     unit_of,
     why_no_limits,
 )
-from bitacora.logbook.books.yearly import (
-    day_of,
-    equipment_in_use,
-    is_retired,
-    picked,
-    present,
-    refusing,
-)
+from bitacora.logbook.books.yearly import day_of, equipment_in_use, picked, present, refusing
 from bitacora.logbook.deadlines import Deadline
 from bitacora.logbook.errors import Refused
-from bitacora.logbook.fields import Choices, Number, Text
+from bitacora.logbook.fields import Choices, Field, Number, Text
 from bitacora.logbook.kinds import Kind, Proposal, Shortcut
+from bitacora.logbook.picks import is_retired
 from bitacora.logbook.reader import Reader
 from bitacora.logbook.records import Record
 from bitacora.logbook.roles import TECHNICIANS
@@ -116,6 +111,13 @@ def _marks(record: Record) -> Iterable[tuple[str, datetime]]:
     return [(_topic(record.data["equipment"], what), record.occurred_at) for what in measured]
 
 
+def _needed(field: Field, equipment: Record) -> Field | None:
+    if not isinstance(field, Choices):
+        return field
+    own = {each: FUELS[each] for each in equipment.data["fuels"] if each != BIOENERGY}
+    return replace(field, required=True, help="", options=own) if len(own) > 1 else None
+
+
 def _check(reader: Reader, proposal: Proposal) -> Data:
     equipment = equipment_in_use(reader, proposal)
     own = [each for each in equipment.data["fuels"] if each != BIOENERGY]
@@ -146,7 +148,7 @@ MEASUREMENT = Kind(
     icon="factory",
     section="6.1 de la NOM-085",
     own_fields=(
-        PICK,
+        replace(PICK, needs=_needed),
         Text("laboratory", "Laboratorio", required=True),
         Number("oxygen_pct", "Oxígeno", unit="%", least=0, most=flue.AIR_OXYGEN_PCT),
         *(
@@ -181,6 +183,7 @@ MEASUREMENT = Kind(
         ),
     ),
     writers=TECHNICIANS,
+    can_be_late=False,
     shortcuts=(
         Shortcut(
             slug="stack-measurement",

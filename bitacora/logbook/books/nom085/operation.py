@@ -4,7 +4,7 @@ from dataclasses import replace
 from decimal import Decimal
 
 from bitacora.ledger.entry import Data
-from bitacora.logbook.books.nom085.register import BIOENERGY, FUELS, PICK
+from bitacora.logbook.books.nom085.register import BIOENERGY, FUELS, PICK, hours_asked
 from bitacora.logbook.books.yearly import (
     HOURS,
     MAINTENANCE_TYPES,
@@ -14,9 +14,10 @@ from bitacora.logbook.books.yearly import (
     equipment_in_use,
 )
 from bitacora.logbook.errors import Objection, Refused
-from bitacora.logbook.fields import Choice, Moment, Number, Text
+from bitacora.logbook.fields import Choice, Field, Moment, Number, Text
 from bitacora.logbook.kinds import Kind, Proposal, Shortcut
 from bitacora.logbook.reader import Reader
+from bitacora.logbook.records import Record
 from bitacora.logbook.roles import STAFF, TECHNICIANS
 from bitacora.norms.nom085.year import SHARES
 
@@ -28,8 +29,6 @@ CAUSES = {
 }
 PARTS = {"combustion": "Equipo de combustión", "control": "Equipo de control", "monitor": "Monitor"}
 WORKS = MAINTENANCE_TYPES | {"calibration": "Calibración", "outage": "Salida de operación"}
-# The hours that a shift must give when the unit has that part.
-NEEDED_WITH = {"control": "control_hours", "monitor": "valid_data_hours"}
 FUEL_UNITS = {"kg": "kg", "L": "L", "m3": "m³"}
 BURNT = FUELS | {BIOENERGY: "Bioenergético"}
 
@@ -37,6 +36,18 @@ _FUEL = Choice("fuel", "Combustible", options=BURNT, help="En blanco, el único 
 _CONSUMPTION = Number("consumption", "Consumo", required=True, least=0)
 _UNIT = Choice("consumption_unit", "Unidad del consumo", required=True, options=FUEL_UNITS)
 _WITH_A_SECOND = {"two_fuels": ("yes",)}
+_OF_THE_SECOND = ("second_fuel", "second_consumption", "second_consumption_unit")
+
+
+def _needed_in_a_shift(field: Field, equipment: Record) -> Field | None:
+    fuels = equipment.data["fuels"]
+    if field.key in SHARES:
+        return replace(field, required=True) if field.key in hours_asked(equipment.data) else None
+    if field.key in ("fuel", "two_fuels", *_OF_THE_SECOND) and len(fuels) == 1:
+        return None
+    if isinstance(field, Choice) and field.key in ("fuel", "second_fuel"):
+        return replace(field, required=True, help="", options={each: BURNT[each] for each in fuels})
+    return field
 
 
 def _check_shift(reader: Reader, proposal: Proposal) -> Data:
@@ -44,9 +55,9 @@ def _check_shift(reader: Reader, proposal: Proposal) -> Data:
     if len(equipment["fuels"]) == 1:
         data = {"fuel": equipment["fuels"][0]} | data
     objections = [
-        Objection(key, f"Falta este dato: el equipo tiene «{equipment[part]}».")
-        for part, key in NEEDED_WITH.items()
-        if part in equipment and key not in data
+        Objection(key, f"Falta este dato: el equipo {why}.")
+        for key, why in hours_asked(equipment).items()
+        if key not in data
     ]
     objections += [
         Objection(key, "No pueden ser más que las horas de operación.")
@@ -76,7 +87,7 @@ SHIFT_RECORD = Kind(
     icon="flame",
     section="5.2 de la NOM-085",
     own_fields=(
-        PICK,
+        replace(PICK, needs=_needed_in_a_shift),
         SHIFT,
         HOURS,
         Number("load_pct", "Capacidad de diseño usada", required=True, unit="%", least=0, most=150),

@@ -4,11 +4,10 @@ from collections.abc import Iterable
 from decimal import Decimal
 
 from bitacora.ledger.entry import Data
-from bitacora.logbook.books.yearly import RETIRED_ON
 from bitacora.logbook.errors import Refused
 from bitacora.logbook.fields import Choice, Choices, Day, Number, Text
 from bitacora.logbook.kinds import Kind, Proposal, Shortcut
-from bitacora.logbook.picks import Pick
+from bitacora.logbook.picks import RETIRED_ON, Pick
 from bitacora.logbook.reader import Reader
 from bitacora.logbook.roles import TECHNICIANS
 from bitacora.norms.nom085 import flue, limits
@@ -17,6 +16,7 @@ from bitacora.norms.nom085.measurement import MOST_GJ_H
 BIOENERGY = "bioenergy"
 FUELS = {key: fuel.label for key, fuel in flue.FUELS.items()}
 USES = {"regular": "Habitual", "auxiliary": "Auxiliar", "standby": "De relevo"}
+HOURS_OF = {"control": "control_hours", "monitor": "valid_data_hours"}
 # Tabla 6.
 _GJ_H = {"GJ/h": Decimal(1), "MJ/h": Decimal("0.001"), "CC": Decimal("0.0353")}
 
@@ -46,6 +46,14 @@ def why_no_limits(data: Data) -> str:
     except limits.NoRow as why:
         return str(why)
     return ""
+
+
+def hours_asked(data: Data) -> dict[str, str]:
+    """The hours that each shift of that unit must give, and why."""
+    asked = {key: f"tiene «{data[part]}»" for part, key in HOURS_OF.items() if part in data}
+    if not why_no_limits(data) and limits.limits(unit_of(data))["opacity"]:
+        asked["low_opacity_hours"] = "tiene límite de opacidad"
+    return asked
 
 
 def is_occasional(data: Data) -> bool:

@@ -8,13 +8,14 @@ from decimal import Decimal
 
 from bitacora.logbook import spanish
 from bitacora.logbook.books.nom085 import measurements, operation, register
-from bitacora.logbook.books.yearly import day_of, is_retired, of_the_year, total
+from bitacora.logbook.books.yearly import day_of, of_the_year, total
 from bitacora.logbook.fields import Cell
+from bitacora.logbook.picks import is_retired
 from bitacora.logbook.reader import Reader
 from bitacora.logbook.records import Record
 from bitacora.logbook.reports import CHECK_COLUMNS, Figure, Folio, Listing, Report, check_row
 from bitacora.logbook.times import day_start
-from bitacora.norms.calculation import Calculation, figure
+from bitacora.norms.calculation import Calculation, Check, figure
 from bitacora.norms.given import Given
 from bitacora.norms.nom004.pressure_spans import HOUR_S, Span, merged
 from bitacora.norms.nom085 import NORM, limits
@@ -69,7 +70,7 @@ def make(reader: Reader, year: int) -> Report | None:
                 [
                     [Folio(record.folio), day_of(reader, record), each.name, *check_row(check)]
                     for each, record, found in measured
-                    for check in found.checks
+                    for check in (*found.checks, *_unmeasured(found))
                 ],
                 empty="No se registró ninguna en el año.",
             ),
@@ -82,6 +83,11 @@ def make(reader: Reader, year: int) -> Report | None:
             *_weighted(units),
         ],
     )
+
+
+def _unmeasured(found: Calculation) -> Iterator[Check]:
+    for key, what in found.missing.items():
+        yield Check(key=key, label=what, section="6.1", passed=None)
 
 
 def _units(reader: Reader, year: int, span: Span) -> list[_Unit]:
@@ -121,12 +127,9 @@ def _year(unit: _Unit, year: Span) -> Year:
         for each in unit.events
     )
     data = unit.equipment.data
-    needed = {key for part, key in operation.NEEDED_WITH.items() if part in data}
-    if not register.why_no_limits(data) and limits.limits(register.unit_of(data))["opacity"]:
-        needed.add("low_opacity_hours")
     return Year(
         operating_hours=total(unit.shifts, "hours"),
-        hours_with={key: total(unit.shifts, key) for key in SHARES if key in needed},
+        hours_with={key: total(unit.shifts, key) for key in register.hours_asked(data)},
         exceedance_hours=Decimal(sum(each.end - each.start for each in spans)) / HOUR_S,
         is_occasional=register.is_occasional(data),
     )
@@ -154,6 +157,12 @@ def _warnings(reader: Reader, unit: _Unit) -> Iterator[str]:
                 f"«{unit.name}» requiere monitoreo continuo de {spanish.listed(wanted)} (5.3 y "
                 "Tabla 3), y no tiene un monitor registrado."
             )
+    for key in register.hours_asked(data):
+        if silent := sum(key not in each.data for each in unit.shifts):
+            yield (
+                f"«{unit.name}»: faltan las horas {SHARES[key][0].lower()} en "
+                f"{spanish.counted(silent, 'turno')}, y se cuentan como cero."
+            )
     counts = Counter((day_of(reader, each), each.data["shift"]) for each in unit.shifts)
     if twice := [spanish.short_day(day) for (day, _), count in counts.items() if count > 1]:
         days = spanish.listed(twice[:5]) + (", entre otros días" if len(twice) > 5 else "")
@@ -168,7 +177,7 @@ def _register(units: list[_Unit]) -> Listing:
             register.capacity_gj_h(data),
             ", ".join(operation.BURNT[fuel] for fuel in data["fuels"]),
             f"{limits.AGES[data['age']]}. {limits.ZONES[data['zone']]}",
-            "; ".join(data[part] for part in operation.NEEDED_WITH if part in data) or "No tiene",
+            "; ".join(data[part] for part in register.HOURS_OF if part in data) or "No tiene",
             register.why_no_limits(data) or _limits(register.unit_of(data)),
         ]
         for each in units
