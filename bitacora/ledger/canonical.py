@@ -4,6 +4,7 @@ With ASCII keys, integers below 2^53 and no floats, sorted compact JSON is byte 
 RFC 8785 asks for. Everything outside that subset is refused, so the shortcut is never wrong.
 """
 
+from collections.abc import Callable
 from typing import Any, NoReturn
 
 import msgspec
@@ -19,7 +20,6 @@ def _no_floats(text: str) -> NoReturn:
 
 
 _encode = msgspec.json.Encoder(order="sorted").encode
-_decode = msgspec.json.Decoder(float_hook=_no_floats).decode
 
 
 def encode(value: object) -> bytes:
@@ -30,15 +30,23 @@ def encode(value: object) -> bytes:
         raise Malformed("El texto tiene un carácter que no es Unicode válido.") from error
 
 
-def decode(text: bytes) -> Any:
-    """The value of canonical bytes. Any other spelling is refused: it could be read two ways."""
-    try:
-        value = _decode(text)
-        if _encode(value) == text:
-            return value
-    except (ValueError, TypeError, RecursionError):
-        pass
-    raise Malformed("No es JSON canónico.")
+def decoder(shape: Any) -> Callable[[bytes], Any]:
+    """Reads canonical bytes of just that shape. Another spelling could be read two ways."""
+    read = msgspec.json.Decoder(shape, float_hook=_no_floats).decode
+
+    def decode(text: bytes) -> Any:
+        try:
+            value = read(text)
+            if _encode(value) == text:
+                return value
+        except (ValueError, TypeError, RecursionError):
+            pass
+        raise Malformed("No es JSON canónico.")
+
+    return decode
+
+
+decode = decoder(Any)
 
 
 def _check(value: Any, depth: int) -> None:

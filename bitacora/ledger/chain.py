@@ -1,6 +1,7 @@
 """Checks that a run of entry bytes is one unbroken chain, and finds which entry broke it."""
 
 from dataclasses import dataclass
+from typing import Any, Literal, NotRequired, TypedDict
 
 import msgspec
 
@@ -12,9 +13,10 @@ from bitacora.ledger.merkle import Frontier, leaf_hash
 from bitacora.ledger.verdict import Verdict
 
 
-class _Envelope(msgspec.Struct, gc=False):
-    """What every entry must have. Other keys are welcome."""
+class _Envelope(TypedDict):
+    """What every entry must have, and the other keys that most have. More are welcome."""
 
+    v: Literal[1]
     folio: int
     station: str
     prev: str
@@ -24,7 +26,14 @@ class _Envelope(msgspec.Struct, gc=False):
     via: str
     occurred_at: str
     recorded_at: str
-    data: dict[str, object]
+    data: dict[str, Any]
+    request: NotRequired[Any]
+    device: NotRequired[Any]
+    files: NotRequired[Any]
+    autographs: NotRequired[Any]
+
+
+_decode_the_usual = canonical.decoder(_Envelope)
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,7 +64,10 @@ class Chain:
         """Takes the next entry. Returns its object, unless it cannot be read."""
         self.folio += 1
         self.verdict.entries += 1
-        entry = self._read(body)
+        try:
+            entry: Data | None = _decode_the_usual(body)
+        except Malformed:
+            entry = self._read_the_unusual(body)
         if entry is None:
             self._settle(None)
         elif self._broken or self._last_hash is None or entry["prev"] != self._last_hash.hex():
@@ -116,7 +128,7 @@ class Chain:
         if not self.verdict.blames(folio):
             self.verdict.fail(folio, message)
 
-    def _read(self, body: bytes) -> Data | None:
+    def _read_the_unusual(self, body: bytes) -> Data | None:
         try:
             entry = canonical.decode(body)
         except Malformed:

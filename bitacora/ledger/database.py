@@ -2,10 +2,8 @@
 
 import sqlite3
 import threading
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
-from functools import lru_cache
-from operator import itemgetter
 from pathlib import Path
 from typing import Any
 from zlib import crc32
@@ -29,6 +27,7 @@ from sqlalchemy.exc import TimeoutError as PoolExhausted
 
 from bitacora.ledger.errors import BUSY, Damaged, LedgerError, Unavailable
 from bitacora.ledger.postgres import copy_rows, engine_for, explain_postgresql
+from bitacora.ledger.prepared import Prepared, driver_of, insert_rows
 
 WRITE_WAIT_SECONDS = 120
 _MOST_DEFERRED_ROWS = 5000
@@ -43,21 +42,37 @@ class Transaction:
 
     def __init__(self, connection: Connection) -> None:
         self.connection = connection
+        self.is_sqlite = connection.dialect.name == "sqlite"
         self._deferred: dict[Table, list[Mapping[str, Any]]] = {}
 
     def insert_later(self, table: Table, row: Mapping[str, Any]) -> None:
-        rows = self._deferred.setdefault(table, [])
-        rows.append(row)
-        if len(rows) >= _MOST_DEFERRED_ROWS:
+        self.insert_all_later(table, (row,))
+
+    def insert_all_later(self, table: Table, rows: Iterable[Mapping[str, Any]]) -> None:
+        waiting = self._deferred.setdefault(table, [])
+        waiting += rows
+        if not waiting:
+            del self._deferred[table]
+        elif len(waiting) >= _MOST_DEFERRED_ROWS:
             self.flush()
 
     def execute(self, statement: Executable, parameters: Parameters = None) -> CursorResult[Any]:
         self.flush()
         return self.connection.execute(statement, parameters)
 
+    def rows(self, statement: Prepared, parameters: Mapping[str, Any]) -> list[Any]:
+        """Plain tuples. A statement that selects nothing gives none."""
+        self.flush()
+        return statement.rows(self.connection, parameters)
+
+    def value(self, statement: Prepared, parameters: Mapping[str, Any]) -> Any:
+        """The first column of the first row, or None."""
+        rows = self.rows(statement, parameters)
+        return rows[0][0] if rows else None
+
     def queue_for(self, name: str) -> None:
         """Waits for other writers that asked for that name. On SQLite all writers queue already."""
-        if self.connection.dialect.name == "postgresql":
+        if not self.is_sqlite:
             self.execute(select(func.pg_advisory_xact_lock(crc32(f"bitacora {name}".encode()))))
 
     def insert_or_replace(self, table: Table, row: Mapping[str, Any]) -> None:
@@ -69,35 +84,17 @@ class Transaction:
         return self.execute(statement.returning(*table.primary_key)).first() is not None
 
     def _insert(self, table: Table) -> sqlite.Insert | postgresql.Insert:
-        is_sqlite = self.connection.dialect.name == "sqlite"
-        return sqlite.insert(table) if is_sqlite else postgresql.insert(table)
-
-    def plain_rows(self, statement: Executable, parameters: Parameters) -> list[Any]:
-        """The driver's own tuples, for loops in which SQLAlchemy's rows would be the main cost."""
-        with self.execute(statement, parameters) as result:
-            try:
-                return list(result.cursor.fetchall())
-            except self.connection.dialect.loaded_dbapi.Error as error:
-                raise DBAPIError(None, None, error) from error
+        return sqlite.insert(table) if self.is_sqlite else postgresql.insert(table)
 
     def flush(self) -> None:
         deferred, self._deferred = self._deferred, {}
         for table, rows in deferred.items():
-            is_sqlite = self.connection.dialect.name == "sqlite"
-            if is_sqlite and len(rows[0]) == len(table.c) > 1:
-                # The driver takes our values as they are, at a fraction of SQLAlchemy's cost.
-                statement, values_of = _plain_insert(table)
-                self.connection.exec_driver_sql(statement, list(map(values_of, rows)))
-            elif not is_sqlite and len(rows) >= _WORTH_A_COPY:
+            if self.is_sqlite and len(rows[0]) == len(table.columns) > 1:
+                insert_rows(self.connection, table, rows)
+            elif not self.is_sqlite and len(rows) >= _WORTH_A_COPY:
                 copy_rows(self.connection, table, rows)
             else:
                 self.connection.execute(table.insert(), rows)
-
-
-@lru_cache(maxsize=128)
-def _plain_insert(table: Table) -> tuple[str, Callable[[Mapping[str, Any]], tuple[Any, ...]]]:
-    compiled = table.insert().compile(dialect=sqlite.dialect())
-    return str(compiled), itemgetter(*compiled.positiontup or ())
 
 
 class Database:
@@ -130,19 +127,15 @@ class Database:
     def reading(self) -> Iterator[Transaction]:
         """One unchanging view of the database, whatever is written meanwhile."""
         with _plain_errors(), self.engine.connect() as connection:
-            if self.path:
-                connection.exec_driver_sql("BEGIN")
-            else:
+            if not self.path:
                 connection.execution_options(isolation_level="REPEATABLE READ")
-            yield Transaction(connection)
+            yield _begin(connection, "BEGIN")
 
     @contextmanager
     def writing(self) -> Iterator[Transaction]:
         """All or nothing, and on the disk by the time that the block ends. Never nest two."""
         with _plain_errors(), self._turn(), self.engine.connect() as connection:
-            if self.path:
-                connection.exec_driver_sql("BEGIN IMMEDIATE")
-            transaction = Transaction(connection)
+            transaction = _begin(connection, "BEGIN IMMEDIATE")
             yield transaction
             transaction.flush()
             connection.commit()
@@ -171,6 +164,15 @@ class Database:
                     raise Unavailable(BUSY) from error
                 held.callback(self._process_lock.release)
             yield
+
+
+def _begin(connection: Connection, on_sqlite: str) -> Transaction:
+    transaction = Transaction(connection)
+    connection.begin()
+    if transaction.is_sqlite:
+        with driver_of(connection) as driver:
+            driver.execute(on_sqlite)
+    return transaction
 
 
 def _configure_sqlite(connection: sqlite3.Connection, _record: object) -> None:

@@ -20,6 +20,10 @@ Data = dict[str, Any]
 Via = Literal["web", "offline", "api", "cli", "system"]
 
 
+def new_id() -> str:
+    return str(uuid4())
+
+
 def time_text(moment: datetime) -> str:
     """RFC 3339 in whole seconds, with the moment's own offset."""
     if moment.utcoffset() is None:
@@ -50,7 +54,7 @@ class Draft:
     via: Via
     occurred_at: datetime
     data: Data
-    id: str = field(default_factory=lambda: str(uuid4()))
+    id: str = field(default_factory=new_id)
     request: str | None = None
     device: Data | None = None
     files: tuple[Blob, ...] = ()

@@ -4,12 +4,12 @@ import secrets
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from datetime import datetime
-from functools import cached_property
+from functools import cached_property, lru_cache
 from hashlib import sha256
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
-from sqlalchemy import LargeBinary, bindparam, cast, func, select
+from sqlalchemy import BindParameter, LargeBinary, bindparam, cast, func, select
 
 from bitacora.ledger.checkpoint import Checkpoint
 from bitacora.ledger.database import Transaction
@@ -17,6 +17,7 @@ from bitacora.ledger.entry import NO_PREVIOUS, Blob, Draft, Entry, parse_entry
 from bitacora.ledger.errors import Damaged, Unavailable
 from bitacora.ledger.keys import VerifierKey, seal, unseal
 from bitacora.ledger.merkle import HASH_SIZE, Frontier, leaf_hash
+from bitacora.ledger.prepared import Prepared
 from bitacora.ledger.schema import entries, files, heads
 
 _T = TypeVar("_T")
@@ -25,21 +26,29 @@ _BATCH = 2000
 # An SQL tool that edits the bytes leaves text in the column; the cast reads it all the same.
 BODY = cast(entries.c.body, LargeBinary)
 _OURS = entries.c.station == bindparam("station")
-_HEAD = select(heads).where(heads.c.station == bindparam("station"))
-_LOCK_HEAD = _HEAD.with_for_update(key_share=True)
-_SAVE_HEAD = heads.update().where(heads.c.station == bindparam("which"))
-_BY_FOLIO = select(BODY).where(_OURS, entries.c.folio == bindparam("folio"))
-_BY_FOLIOS = select(BODY).where(_OURS, entries.c.folio.in_(bindparam("keys", expanding=True)))
-_BY_IDS = select(BODY).where(_OURS, entries.c.id.in_(bindparam("keys", expanding=True)))
-_AFTER = (
+_KEYS: BindParameter[Any] = bindparam("keys", expanding=True)
+_OUR_HEAD = select(heads).where(heads.c.station == bindparam("station"))
+_HEAD = Prepared(_OUR_HEAD)
+_LOCK_HEAD = Prepared(_OUR_HEAD.with_for_update(key_share=True))
+_MOVING = ("size", "last_hash", "frontier", "checkpoint", "clock", "sealed_key")
+_SAVE_HEAD = Prepared(
+    heads.update()
+    .where(heads.c.station == bindparam("which"))
+    .values({name: bindparam(name) for name in _MOVING})
+)
+_BY_FOLIOS = Prepared(select(BODY).where(_OURS, entries.c.folio.in_(_KEYS)))
+_BY_IDS = Prepared(select(BODY).where(_OURS, entries.c.id.in_(_KEYS)))
+_AFTER = Prepared(
     select(entries.c.folio, entries.c.id, cast(entries.c.hash, LargeBinary), BODY)
     .where(_OURS, entries.c.folio > bindparam("after"))
     .order_by(entries.c.folio)
     .limit(_BATCH)
 )
-_LAST = select(entries.c.folio, BODY).where(_OURS).order_by(entries.c.folio.desc()).limit(1)
+_LAST = Prepared(
+    select(entries.c.folio, BODY).where(_OURS).order_by(entries.c.folio.desc()).limit(1)
+)
 _THAT_FILE = (files.c.station == bindparam("station"), files.c.sha256 == bindparam("sha256"))
-_FILE = select(cast(files.c.content, LargeBinary)).where(*_THAT_FILE)
+_FILE = Prepared(select(cast(files.c.content, LargeBinary)).where(*_THAT_FILE))
 
 
 def batches(values: Collection[_T]) -> Iterator[list[_T]]:
@@ -80,29 +89,25 @@ class Log:
     @cached_property
     def head(self) -> Head:
         """The end of the log as this transaction found it."""
-        row = self.transaction.execute(self._head_query, {"station": self.station}).first()
-        if row is None:
+        found = self.transaction.rows(self._head_query, {"station": self.station})
+        if not found:
             raise Damaged("Falta el sello de la bitácora.")
-        return Head(**row._asdict())
+        return Head(*found[0])
 
     def entry(self, folio: int) -> Entry | None:
-        if not 0 < folio < 2**53:
-            return None
-        found = self.transaction.execute(_BY_FOLIO, {"station": self.station, "folio": folio})
-        body = found.scalar()
-        return None if body is None else parse_entry(body)
+        return next(self._fetch(_BY_FOLIOS, [folio]), None) if 0 < folio < 2**53 else None
 
     def entries(self, folios: Collection[int]) -> dict[int, Entry]:
         possible = [folio for folio in folios if 0 < folio < 2**53]
-        return {entry.folio: entry for entry in self._fetch(possible, by_id=False)}
+        return {entry.folio: entry for entry in self._fetch(_BY_FOLIOS, possible)}
 
     def entries_with_ids(self, ids: Collection[str]) -> dict[str, Entry]:
-        return {entry.id: entry for entry in self._fetch(ids, by_id=True)}
+        return {entry.id: entry for entry in self._fetch(_BY_IDS, ids)}
 
     def rows(self, *, after: int = -(2**62)) -> Iterator[tuple[int, str, bytes, bytes]]:
         """Folio, id, hash and bytes of every row, in order and in bounded memory."""
         while True:
-            page = self.transaction.plain_rows(_AFTER, {"station": self.station, "after": after})
+            page = self.transaction.rows(_AFTER, {"station": self.station, "after": after})
             yield from page
             if len(page) < _BATCH:
                 return
@@ -113,8 +118,8 @@ class Log:
 
     def stored_file(self, digest: str) -> bytes | None:
         """Whatever is stored under that hash, unchecked."""
-        found = self.transaction.execute(_FILE, {"station": self.station, "sha256": digest})
-        content: bytes | None = found.scalar()
+        wanted = {"station": self.station, "sha256": digest}
+        content: bytes | None = self.transaction.value(_FILE, wanted)
         return content
 
     def beginning_of(self, digest: str) -> bytes:
@@ -129,11 +134,10 @@ class Log:
             raise Damaged("Un archivo de la bitácora falta o cambió; «bitacora verify» dice cuál.")
         return content
 
-    def _fetch(self, keys: Collection[object], *, by_id: bool) -> Iterator[Entry]:
-        query = _BY_IDS if by_id else _BY_FOLIOS
+    def _fetch(self, query: Prepared, keys: Collection[object]) -> Iterator[Entry]:
         for batch in batches(keys):
-            found = self.transaction.execute(query, {"station": self.station, "keys": batch})
-            yield from map(parse_entry, found.scalars().all())
+            found = self.transaction.rows(query, {"station": self.station, "keys": batch})
+            yield from (parse_entry(body) for (body,) in found)
 
 
 def start_log(transaction: Transaction, *, secret: bytes) -> int:
@@ -145,12 +149,24 @@ def start_log(transaction: Transaction, *, secret: bytes) -> int:
         "size": 0,
         "last_hash": NO_PREVIOUS,
         "frontier": b"",
-        "checkpoint": str(Checkpoint.sign(origin, 0, Frontier().root(), private)),
+        "checkpoint": str(_signed(origin, 0, b"", private)),
         "clock": 0,
         "sealed_key": seal(private.private_bytes_raw(), under=secret, purpose=origin),
     }
     station: int = transaction.execute(heads.insert().returning(heads.c.station), row).scalar_one()
     return station
+
+
+# Each append asks for the key and the checkpoint that the one before it had just worked out.
+@lru_cache(maxsize=256)
+def _open_key(sealed: bytes, secret: bytes, origin: str) -> Ed25519PrivateKey | None:
+    raw = unseal(sealed, under=secret, purpose=origin)
+    return Ed25519PrivateKey.from_private_bytes(raw) if raw else None
+
+
+@lru_cache(maxsize=256)
+def _signed(origin: str, size: int, frontier: bytes, private: Ed25519PrivateKey) -> Checkpoint:
+    return Checkpoint.sign(origin, size, Frontier.from_bytes(size, frontier).root(), private)
 
 
 class Appender(Log):
@@ -175,18 +191,16 @@ class Appender(Log):
     @cached_property
     def private_key(self) -> Ed25519PrivateKey:
         head = self.head
-        raw = unseal(head.sealed_key, under=self._secret, purpose=head.origin)
-        if raw is None:
+        private = _open_key(head.sealed_key, self._secret, head.origin)
+        if private is None:
             raise Unavailable(
                 "El secreto de esta instalación no abre la llave de la estación. Revisa "
                 "BITACORA_SECRET o el archivo «secret» de la carpeta de datos. Si se perdió, "
                 "«bitacora rekey» crea otra llave y lo anota en la bitácora."
             )
-        private = Ed25519PrivateKey.from_private_bytes(raw)
         # Signing on top of a head that somebody edited would vouch for the edit. Ed25519 is
         # deterministic, so signing again is the cheap way to check the stored checkpoint.
-        root = Frontier.from_bytes(head.size, head.frontier).root()
-        if str(Checkpoint.sign(head.origin, head.size, root, private)) != head.checkpoint:
+        if str(_signed(head.origin, head.size, head.frontier, private)) != head.checkpoint:
             raise Damaged("El sello de la bitácora no corresponde a sus registros.")
         return private
 
@@ -216,32 +230,32 @@ class Appender(Log):
 
     def sign_head(self) -> Checkpoint:
         """Covers what was appended. Let it out of the process only after the commit."""
-        root = self._frontier.root()
-        checkpoint = Checkpoint.sign(self.head.origin, self.size, root, self.private_key)
+        frontier = self._frontier.to_bytes()
+        checkpoint = _signed(self.head.origin, self.size, frontier, self.private_key)
         head = {
             "which": self.station,
             "size": self.size,
             "last_hash": self._last_hash,
-            "frontier": self._frontier.to_bytes(),
+            "frontier": frontier,
             "checkpoint": str(checkpoint),
             "clock": self._clock,
             "sealed_key": self._sealed_key,
         }
-        self.transaction.execute(_SAVE_HEAD, head)
+        self.transaction.rows(_SAVE_HEAD, head)
         return checkpoint
 
     def _check_head(self) -> None:
         """An entry chained to an end that somebody touched would make that damage permanent."""
         head = self.head
-        last = self.transaction.execute(_LAST, {"station": self.station}).first()
+        last = self.transaction.rows(_LAST, {"station": self.station})
         end = (0, NO_PREVIOUS, 0)
-        folio, body = (last.folio, last[-1]) if last else (0, b"")
+        folio, body = last[0] if last else (0, b"")
         if body and leaf_hash(body) == head.last_hash:
             end = (folio, head.last_hash, int(parse_entry(body).recorded_at.timestamp()))
         if not (
             head.is_well_formed()
             and (head.size, head.last_hash, head.clock) == end
-            and (last is None) == (head.size == 0)
+            and (not last) == (head.size == 0)
         ):
             raise Damaged(
                 "El final de la bitácora no corresponde a su sello, y no se guardó nada; "

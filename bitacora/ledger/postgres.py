@@ -7,6 +7,7 @@ from sqlalchemy import Connection, Engine, Table, create_engine, event, make_url
 from sqlalchemy.exc import ArgumentError, DBAPIError
 
 from bitacora.ledger.errors import BUSY, Damaged, LedgerError, Unavailable
+from bitacora.ledger.prepared import driver_of
 
 # A server that vanishes without closing its connections is noticed within half a minute.
 _DEFAULT_OPTIONS = {
@@ -79,21 +80,11 @@ def engine_for(url: str, *, wait_seconds: int) -> Engine:
 
 def copy_rows(connection: Connection, table: Table, rows: Sequence[Mapping[str, Any]]) -> None:
     """As an INSERT of each, triggers included, and several times faster."""
-    import psycopg
-
     names, quote = list(rows[0]), connection.dialect.identifier_preparer.quote
     statement = f"COPY {quote(table.name)} ({', '.join(map(quote, names))}) FROM STDIN"
-    if not connection.in_transaction():
-        connection.begin()
-    driver: Any = connection.connection.driver_connection
-    try:
-        with driver.cursor() as cursor, cursor.copy(statement) as copy:
-            for row in rows:
-                copy.write_row([row[name] for name in names])
-    except psycopg.Error as error:
-        if driver.broken:
-            connection.invalidate()
-        raise DBAPIError.instance(statement, None, error, psycopg.Error) from error
+    with driver_of(connection) as driver, driver.cursor() as cursor, cursor.copy(statement) as copy:
+        for row in rows:
+            copy.write_row([row[name] for name in names])
 
 
 def explain_postgresql(error: DBAPIError) -> LedgerError | None:

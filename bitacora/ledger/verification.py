@@ -252,7 +252,7 @@ def verify_log(
 
 def check_storage(transaction: Transaction) -> None:
     """Reading the rows does not try SQLite's indexes, and one that lacks a row hides it."""
-    if transaction.connection.dialect.name == "sqlite":
+    if transaction.is_sqlite:
         found = transaction.execute(text("PRAGMA integrity_check(1)")).scalar()
         if found != "ok":
             raise Damaged("El archivo de la base de datos está dañado.")

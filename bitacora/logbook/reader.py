@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from functools import cached_property
 from itertools import starmap
+from typing import Any
 from zoneinfo import ZoneInfo
 
 from sqlalchemy import Integer, bindparam, func, select
@@ -14,6 +15,7 @@ from bitacora.ledger.database import Transaction
 from bitacora.ledger.entry import SYSTEM, Data, Entry
 from bitacora.ledger.errors import Damaged
 from bitacora.ledger.log import Log, batches
+from bitacora.ledger.prepared import Prepared
 from bitacora.logbook import schema
 from bitacora.logbook.errors import Forbidden, Refused, quoted
 from bitacora.logbook.kinds import CORRECTS, Book, Catalog, Kind
@@ -26,34 +28,40 @@ EVER = 2**53
 
 _links, _marks, _waiting = schema.links.c, schema.marks.c, schema.waiting.c
 _STATION = bindparam("station", type_=Integer)
-_LINKS = select(_links.target, _links.relation, _links.source).where(
-    _links.station == _STATION, _links.target.in_(bindparam("targets", expanding=True))
+_LINKS = Prepared(
+    select(_links.target, _links.relation, _links.source).where(
+        _links.station == _STATION, _links.target.in_(bindparam("targets", expanding=True))
+    )
 )
-_MARKED = select(_marks.at, _marks.folio).where(
+_IN_THE_SPAN = select(_marks.at, _marks.folio).where(
     _marks.station == _STATION,
     _marks.topic == bindparam("topic"),
     _marks.at.between(bindparam("since"), bindparam("until")),
 )
-_PEOPLE = select(*schema.people.c["handle", "name", "role", "key"]).where(
-    schema.people.c.station == _STATION
+_MARKED = Prepared(_IN_THE_SPAN.order_by(_marks.at, _marks.folio))
+_LATEST = Prepared(_IN_THE_SPAN.order_by(_marks.at.desc(), _marks.folio.desc()).limit(1))
+_PEOPLE = Prepared(
+    select(*schema.people.c["handle", "name", "role", "key"]).where(
+        schema.people.c.station == _STATION
+    )
 )
-_LATEST = _MARKED.order_by(_marks.at.desc(), _marks.folio.desc()).limit(1)
-_OF_KIND = (
+_OF_KIND = Prepared(
     select(schema.records.c.folio)
     .where(schema.records.c.station == _STATION, schema.records.c.kind == bindparam("kind"))
     .order_by(schema.records.c.folio)
 )
-_LAST_WAITING = (
+_LACKING = (
     select(_waiting.folio)
-    .where(
-        _waiting.station == _STATION,
-        _waiting.relation == bindparam("relation"),
-        _waiting.topic == bindparam("topic"),
-        _waiting.at <= bindparam("until"),
-    )
-    .order_by(_waiting.at.desc(), _waiting.folio.desc())
-    .limit(1)
+    .where(_waiting.station == _STATION, _waiting.relation == bindparam("relation"))
+    .limit(bindparam("limit", type_=Integer))
 )
+_ON_THE_TOPIC = _LACKING.where(
+    _waiting.topic == bindparam("topic"), _waiting.at <= bindparam("until")
+)
+_WAITING = Prepared(_LACKING.order_by(_waiting.folio.desc()))
+_WAITING_ON = Prepared(_ON_THE_TOPIC.order_by(_waiting.at.desc(), _waiting.folio.desc()))
+_COUNT = Prepared(select(func.count()).select_from(_LACKING.subquery()))
+_COUNT_ON = Prepared(select(func.count()).select_from(_ON_THE_TOPIC.subquery()))
 
 
 @dataclass(frozen=True, slots=True)
@@ -154,8 +162,7 @@ class Reader:
 
     @cached_property
     def people(self) -> dict[str, Person]:
-        rows = self.transaction.execute(_PEOPLE, {"station": self.number})
-        found = sorted(starmap(Person, rows), key=lambda person: person.name.lower())
+        found = sorted(starmap(Person, self._rows(_PEOPLE)), key=lambda person: person.name.lower())
         return {person.handle: person for person in found}
 
     def person(self, handle: str) -> Person | None:
@@ -225,19 +232,14 @@ class Reader:
 
     def of_kind(self, kind: str) -> list[Record]:
         """Every one that is not void, by folio. For kinds of which a book has few."""
-        folios = self.transaction.execute(_OF_KIND, {"station": self.number, "kind": kind})
-        return [each for each in self.records(folios.scalars()) if not each.void]
+        return [each for each in self.records(self._column(_OF_KIND, kind=kind)) if not each.void]
 
     # Links, marks and what is waiting
 
     def links_to(self, folios: Collection[int]) -> list[Link]:
         """Oldest source first."""
-        found = [
-            Link(row.target, row.relation, row.source)
-            for batch in batches(folios)
-            for row in self.transaction.execute(_LINKS, {"station": self.number, "targets": batch})
-        ]
-        return sorted(found, key=lambda link: link.source)
+        rows = (row for batch in batches(folios) for row in self._rows(_LINKS, targets=batch))
+        return sorted(starmap(Link, rows), key=lambda link: link.source)
 
     def linked(self, folio: int, relation: str) -> list[Record]:
         """The entries that bear on that folio in that way."""
@@ -245,41 +247,35 @@ class Reader:
         return self.records(sources)
 
     def latest(self, topic: str, *, until: int = EVER) -> Mark | None:
-        span = {"station": self.number, "topic": topic, "since": -EVER, "until": until}
-        row = self.transaction.execute(_LATEST, span).first()
-        return Mark(self.local(row.at), row.folio) if row else None
+        return next(iter(self._marks(_LATEST, topic, -EVER, until)), None)
 
     def marked(self, topic: str, *, since: int = -EVER, until: int = EVER) -> list[Mark]:
         """In order of time."""
-        span = {"station": self.number, "topic": topic, "since": since, "until": until}
-        rows = self.transaction.execute(_MARKED.order_by(_marks.at, _marks.folio), span)
-        return [Mark(self.local(row.at), row.folio) for row in rows]
+        return self._marks(_MARKED, topic, since, until)
 
     def waiting(self, relation: str, topic: str | None = None, *, limit: int = 200) -> list[int]:
         """Folios that still lack a link of that relation, newest first."""
-        query = select(_waiting.folio).where(
-            _waiting.station == self.number, _waiting.relation == relation
-        )
-        if topic is None:
-            query = query.order_by(_waiting.folio.desc())
-        else:
-            query = query.where(_waiting.topic == topic)
-            query = query.order_by(_waiting.at.desc(), _waiting.folio.desc())
-        return list(self.transaction.execute(query.limit(limit)).scalars())
+        query = _WAITING if topic is None else _WAITING_ON
+        return self._column(query, relation=relation, topic=topic, until=EVER, limit=limit)
 
     def last_waiting(self, relation: str, topic: str, *, until: int = EVER) -> int | None:
-        wanted = {"station": self.number, "relation": relation, "topic": topic, "until": until}
-        return self.transaction.execute(_LAST_WAITING, wanted).scalar()
+        found = self._column(_WAITING_ON, relation=relation, topic=topic, until=until, limit=1)
+        return next(iter(found), None)
 
     def count_waiting(self, relation: str, topic: str | None = None, *, most: int = 1000) -> int:
         """Stops at `most`, so that a long backlog does not slow every page."""
-        query = select(_waiting.folio).where(
-            _waiting.station == self.number, _waiting.relation == relation
-        )
-        if topic is not None:
-            query = query.where(_waiting.topic == topic)
-        counted = select(func.count()).select_from(query.limit(most).subquery())
-        return int(self.transaction.execute(counted).scalar_one())
+        query = _COUNT if topic is None else _COUNT_ON
+        return self._column(query, relation=relation, topic=topic, until=EVER, limit=most)[0]
+
+    def _marks(self, query: Prepared, topic: str, since: int, until: int) -> list[Mark]:
+        rows = self._rows(query, topic=topic, since=since, until=until)
+        return [Mark(self.local(at), folio) for at, folio in rows]
+
+    def _rows(self, query: Prepared, **parameters: object) -> list[Any]:
+        return self.transaction.rows(query, parameters | {"station": self.number})
+
+    def _column(self, query: Prepared, **parameters: object) -> list[int]:
+        return [value for (value,) in self._rows(query, **parameters)]
 
 
 class Snapshot(Reader):

@@ -158,9 +158,9 @@ def _index(reader: Reader, before: Record | None, after: Record) -> None:
         for batch in batches(found):
             known = select(words.c.word).where(*here, words.c.word.in_(batch))
             found -= set(reader.transaction.execute(known).scalars())
-    for word in found:
-        row = {"station": reader.number, "word": word, "folio": after.folio}
-        reader.transaction.insert_later(words, row)
+    station, folio = reader.number, after.folio
+    rows = [{"station": station, "word": word, "folio": folio} for word in found]
+    reader.transaction.insert_all_later(words, rows)
 
 
 SEARCH = Projection(tables=(words,), apply=_index)

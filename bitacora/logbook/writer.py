@@ -1,13 +1,13 @@
 """A Reader that holds the station's turn to append."""
 
-from dataclasses import replace
 from datetime import UTC, datetime
 
 from sqlalchemy import bindparam, exists, select
 
-from bitacora.ledger.entry import Blob, Data, Draft, utc_text
+from bitacora.ledger.entry import Blob, Data, Draft, new_id, utc_text
 from bitacora.ledger.errors import Damaged
 from bitacora.ledger.log import Appender
+from bitacora.ledger.prepared import Prepared
 from bitacora.logbook.errors import Refused
 from bitacora.logbook.kinds import Catalog
 from bitacora.logbook.projecting import project
@@ -19,9 +19,13 @@ from bitacora.logbook.schema import departures, records
 # Servers of one chain, and a clock that is being tuned, differ by a few seconds all the time.
 CLOCK_SLACK_SECONDS = 10
 
-_ENDS_ELSEWHERE = select(
-    exists().where(departures.c.station == bindparam("station")),
-    exists().where(records.c.station == bindparam("station"), records.c.folio > bindparam("size")),
+_ENDS_ELSEWHERE = Prepared(
+    select(
+        exists().where(departures.c.station == bindparam("station")),
+        exists().where(
+            records.c.station == bindparam("station"), records.c.folio > bindparam("size")
+        ),
+    )
 )
 
 
@@ -52,6 +56,7 @@ class Writer(Reader):
             was = datetime.fromtimestamp(self.log.head.clock, UTC)
             self.append("clock", THE_PRODUCT, {"was": utc_text(was)})
         draft = Draft(
+            id=entry_id or new_id(),
             kind=kind,
             author=actor.author,
             via=actor.via,
@@ -62,14 +67,11 @@ class Writer(Reader):
             files=files,
             autographs=autographs,
         )
-        if entry_id:
-            draft = replace(draft, id=entry_id)
         return project(self, self.log.append(draft, now=self._moment))
 
     def require_present(self) -> None:
         """Refuses a book whose true end is elsewhere: one more entry here would fork it."""
-        end = {"station": self.number, "size": self.log.size}
-        departed, projected_beyond = list(self.transaction.execute(_ENDS_ELSEWHERE, end).one())
+        [(departed, projected_beyond)] = self._rows(_ENDS_ELSEWHERE, size=self.log.size)
         if departed:
             raise Refused("Esta bitácora se mudó a otra instalación, y aquí solo se consulta.")
         # As when the last entries were deleted and an older head was put back.

@@ -6,7 +6,6 @@ from contextlib import contextmanager
 from hashlib import sha256
 
 from sqlalchemy import select
-from sqlalchemy.dialects import postgresql, sqlite
 
 from bitacora.ledger.database import Transaction
 from bitacora.logbook import spanish
@@ -60,10 +59,8 @@ def _key(subject: str) -> str:
 
 def _count(transaction: Transaction, allowances: Mapping[str, int], now: int) -> None:
     transaction.execute(attempts.delete().where(attempts.c.last < now - _FORGOTTEN_AFTER_SECONDS))
-    dialect = sqlite if transaction.connection.dialect.name == "sqlite" else postgresql
     for key, free in allowances.items():
-        first = dialect.insert(attempts).values(subject=key, failures=0, last=now)
-        transaction.execute(first.on_conflict_do_nothing())
+        transaction.insert_if_new(attempts, {"subject": key, "failures": 0, "last": now})
         this = attempts.c.subject == key
         row = transaction.execute(select(attempts).where(this).with_for_update()).one()
         if row.failures >= free:

@@ -127,7 +127,7 @@ def _tables(transaction: Transaction) -> list[Table]:
 def _resume_numbering(transaction: Transaction, table: Table) -> None:
     """PostgreSQL's sequences do not notice numbers that were given by hand."""
     column = table.autoincrement_column
-    if column is not None and transaction.connection.dialect.name == "postgresql":
+    if column is not None and not transaction.is_sqlite:
         sequence = func.pg_get_serial_sequence(table.name, column.name)
         transaction.execute(select(func.setval(sequence, func.max(column))))
 
