@@ -1,7 +1,11 @@
 """The list of commands, and the exit status of each way in which one can end."""
 
+import gc
+import os
+import sys
 from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 
 import click
 
@@ -38,6 +42,20 @@ COMMANDS = {
 }
 
 
+def _load(name: str) -> ModuleType:
+    if name not in sys.modules:
+        # NumPy would start a thread for each core, for algebra that nothing here does.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        # Code is never garbage. Searching it slows the start, and makes a forked worker copy it.
+        gc.disable()
+        try:
+            import_module(name)
+            gc.freeze()
+        finally:
+            gc.enable()
+    return sys.modules[name]
+
+
 class _LazyGroup(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
@@ -46,7 +64,7 @@ class _LazyGroup(click.Group):
         if cmd_name not in COMMANDS:
             return None
         module, _, function = COMMANDS[cmd_name][0].rpartition(".")
-        command: click.Command = getattr(import_module(f"bitacora.cli.{module}"), function)
+        command: click.Command = getattr(_load(f"bitacora.cli.{module}"), function)
         return command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
