@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from io import StringIO
 
 import numpy as np
@@ -10,11 +11,10 @@ from numpy.typing import NDArray
 
 from bitacora.readers.errors import Unreadable
 from bitacora.readers.grid import MAX_COLUMNS, WIDEST_CELL, Grid, Offsets, check_size
+from bitacora.readers.spaced import read_spaced, spacing
 
 # A comma comes last because it is also a decimal mark.
 _SEPARATORS = "\t;|,"
-_WIDE_SPACE = re.compile(r" {2,}")
-_SPACE = re.compile(r" +(?![ (\[]|[ap]\.? ?m\b|m\.)", re.IGNORECASE)
 _BYTES_AT_ONCE = 1 << 19
 _REREADINGS = 10
 _QUOTE, _NEWLINE = b'"\n'
@@ -27,12 +27,19 @@ def read_delimited(text: bytes) -> Grid:
     head = text[:65_536].decode(errors="ignore")
     lines = [line for line in re.sub(r'"[^"\n]*"', "x", head).split("\n")[:300] if line.strip()]
     separator = _separator(lines)
-    if separator is None and (spaces := _spacing(lines)):
-        check_size(rows=text.count(b"\n"))
-        rows = (spaces.split(line.strip(), MAX_COLUMNS) for line in text.decode().split("\n"))
-        return Grid.of(enumerate(rows, 1), separator=" ")
+    if separator is None and (cell := spacing(lines)):
+        return read_spaced(text.decode(), cell)
     separator = separator or "\t"
     return _split(text, separator) or Grid.of(_loose_rows(text, separator), separator=separator)
+
+
+def unfolded(grid: Grid) -> Grid:
+    """A spreadsheet that opens text with the wrong separator puts each whole row in one cell."""
+    head = [cells for cells in map(grid.row, range(min(len(grid), 50))) if cells]
+    if not head or any(len(cells) > 1 for cells in head) or not re.search("[\t;|,]", head[-1][0]):
+        return grid
+    rows = (" ".join(grid.row(index)).replace("\n", " ") for index in range(len(grid)))
+    return replace(read_delimited("\n".join(rows).encode()), name=grid.name)
 
 
 def _separator(lines: list[str]) -> str | None:
@@ -40,20 +47,11 @@ def _separator(lines: list[str]) -> str | None:
         return declared[1]
     counts = {mark: sum(mark in line.strip(" \t") for line in lines) for mark in _SEPARATORS}
     most = max(counts.values())
-    if most == 0 or (most < len(lines) / 2 and _spacing(lines)):
+    if most == 0 or (most < len(lines) / 2 and spacing(lines)):
         return None
     mark = next(mark for mark, count in counts.items() if count >= most * 0.7)
     only_decimal_commas = not any(re.search(r"(?<!\d),|,(?!\d)", line) for line in lines)
-    return None if mark == "," and only_decimal_commas and _spacing(lines) is _WIDE_SPACE else mark
-
-
-def _spacing(lines: list[str]) -> re.Pattern[str] | None:
-    if sum("  " in line.strip() for line in lines) > len(lines) / 2:
-        return _WIDE_SPACE
-    # Single spaces part columns only in a logger's rows, never in a list of names.
-    if sum(bool(re.search(r"\d:\d\d.* -?\d", line)) for line in lines) > len(lines) / 2:
-        return _SPACE
-    return None
+    return None if mark == "," and only_decimal_commas and spacing(lines) else mark
 
 
 def _positions(buffer: NDArray[np.uint8], one: int, other: int) -> Offsets:

@@ -11,11 +11,12 @@ from numpy.typing import NDArray
 from bitacora.readers.grid import WIDEST_CELL, Alike, Column, Grid, Indexes
 
 _NUMBER = re.compile(
-    r"""\s*'?(?P<bracket>\()?(?P<sign>[-+−–])?\s*\$?\s*
+    r"""\s*(?:'|(?P<as_text>="))?(?P<bracket>\()?(?P<sign>[-+−–‐‑])?\s*\$?\s*
     (?P<whole>[0-9]{1,3}(?P<group>[.,'’\ \xa0\u202f])[0-9]{3}(?:(?P=group)[0-9]{3})*|[0-9]{0,18})
     (?:(?!(?P=group))(?P<mark>[.,])(?P<fraction>[0-9]*))?
     (?:[eE](?P<power_sign>[-+]?)(?P<power>[0-9]{1,3}))?
-    (?P<minus>-)?\s*(?P<suffix>(?:[^\W\d]|["%°″])[^()]{0,24}?)??\s*(?(bracket)\))\s*""",
+    (?P<minus>-)?\s*(?P<suffix>(?:[^\W\d]|["%°″])[^()]{0,24}?)??\s*(?(bracket)\))
+    (?(as_text)")\s*""",
     re.VERBOSE,
 )
 

@@ -17,7 +17,7 @@ ABSENT = -(2**30)
 SERIAL_OF_1970 = 25_569
 
 _MONTH_NAMES = (
-    "enero january", "febrero february", "marzo march", "abril april", "mayo may", "junio june",
+    "enero january", "febrero february", "marzo march mzo", "abril april", "mayo may", "junio june",
     "julio july", "agosto august", "septiembre setiembre september", "octubre october",
     "noviembre november", "diciembre december",
 )  # fmt: skip
@@ -31,11 +31,11 @@ _MONTH_STARTS = np.arange("1970-01", "2100-02", dtype="M8[M]").astype("M8[D]").a
 _MONTH_DAYS = np.diff(_MONTH_STARTS)
 _ZONE_HOURS = dict(z=0, utc=0, gmt=0, est=-5, cdt=-5, cst=-6, mdt=-6, mst=-7, pdt=-7, pst=-8)  # noqa: C408
 _AFTER_CLOCK = rf"""\s*(?:(?P<half>[ap])\.?\s*m\b\.?|h(?:rs?|oras)?\b\.?)?
-    \s*(?:(?P<zone>{"|".join(_ZONE_HOURS)})\b)?
-    \s*(?:(?P<sign>[-+−])(?P<zone_h>[0-9]{{1,2}}):?(?P<zone_m>[0-9]{{2}})?(?![-/.0-9]))?"""
+    \s*\(?(?:(?P<zone>{"|".join(_ZONE_HOURS)})\b)?
+    \s*(?:(?P<sign>[-+−])(?P<zone_h>[0-9]{{1,2}}):?(?P<zone_m>[0-9]{{2}})?(?![-/.0-9]))?\)?"""
 _CLOCK = re.compile(
-    r"""(?:(?<=[0-9])[t_-]|(?<![0-9]))(?P<h>[0-9]{1,2}):(?P<m>[0-9]{2})
-    (?::(?P<s>[0-9]{2})(?:[.,:][0-9]+)?)?(?![0-9])"""
+    r"""(?:(?<=[0-9])[t_-]|(?<![0-9]))(?P<h>[0-9]{1,2})[:h](?P<m>[0-9]{2}|[0-9](?=:))
+    (?::(?P<s>[0-9]{1,2})(?:[.,:][0-9]+)?)?(?![0-9])"""
     + _AFTER_CLOCK,
     re.VERBOSE | re.IGNORECASE,
 )
@@ -44,10 +44,20 @@ _PACKED_CLOCK = re.compile(
     + _AFTER_CLOCK,
     re.VERBOSE | re.IGNORECASE,
 )
+# As in the name of a file, which may have no colon.
+_DOTTED_CLOCK = re.compile(
+    r"(?<=^[-/.0-9]{10})[t_\ -](?P<h>[0-9]{2})[-.](?P<m>[0-9]{2})[-.](?P<s>[0-9]{2})(?![0-9])"
+    + _AFTER_CLOCK,
+    re.VERBOSE | re.IGNORECASE,
+)
+# What programs wrap a date in: ="…", […], #…# and a PLC's DT#.
+_WRAPPING = re.compile(r'\s|^\s*(?:="|\[|(?:DT)?#)|["\]#]\s*$')
 _WEEKDAY = r"(?:(?:lun|mar|mi[eé]|jue|vie|s[aá]b|dom|mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+)??"
 _BREAK = r"(?:\s+del?\s+|[-/.,\s]{0,3})"
 _DATES = [
-    re.compile(rf"['\s,]*{_WEEKDAY}{form}[\s,.-]*(?:a\s+las?\s*)?", re.IGNORECASE | re.ASCII)
+    re.compile(
+        rf"['\s,]*{_WEEKDAY}{form}[\s,.-]*(?:(?:a\s+las?|at|@)\s*)?", re.IGNORECASE | re.ASCII
+    )
     for form in (
         r"(?P<y>\d{4})[-/.](?P<m>\d\d?)[-/.](?P<d>\d\d?)",
         r"(?P<a>\d\d?)[-/.] ?(?P<b>\d\d?)[-/.] ?(?P<c>\d{4}|\d\d?)",
@@ -87,8 +97,8 @@ def shape_of(text: str) -> Shape | None:
     if count := _COUNT.fullmatch(text):
         return Shape(count=count)
     # Every replacement keeps the length, so that the spans hold in the cell itself.
-    rest = re.sub(r"\s", " ", text)
-    if clock := _CLOCK.search(rest) or _PACKED_CLOCK.search(rest):
+    rest = _WRAPPING.sub(lambda found: " " * len(found[0]), text)
+    if clock := _CLOCK.search(rest) or _PACKED_CLOCK.search(rest) or _DOTTED_CLOCK.search(rest):
         rest = rest[: clock.start()] + " " * len(clock[0]) + rest[clock.end() :]
         if not rest.strip(" '"):
             return Shape(clock=clock)

@@ -12,33 +12,45 @@ ALARM_RULES = (
     "8.5.1.d",
 )  # fmt: skip
 
-_PRESSURE = "presion|pressure|vacio|vacuum"
+_PRESSURE = "presion|pressure|press|vacio|vacuum"
 _FAULT = (
-    "falla|fallo|error|averia|averiado|desconectado|danado|abierto|fault|fail|failure|failed"
+    "falla|fallas|fallo|error|averia|averiado|desconectado|desconexion|danado|abierto"
+    "|fuera de servicio|fault|fail|failure|failed"
     "|disconnected|missing|out|comunicacion|communication"
 )
-_OUTSIDE = "alta|alto|baja|bajo|fuera de rango|excesiva|excesivo|high|low|over|out of range"
+_OUTSIDE = (
+    "alta|alto|baja|bajo|fuera de|fuera del|excesiva|excesivo|exceso|elevada|sobre|mayor|menor"
+    "|superior|inferior|high|low|hi|lo|over|above|below|out of range"
+)
 _SUPPLY = "suministro|despacho|venta|dispensarios|dispensing|dispensers"
 _ANOTHER_SYSTEM = "linea|line|plld|aceite|oil|aire|air|agua|water|llantas|intersticial|interstitial"
+# These name water and lines too, but as a unit of pressure and as parts of the SRV.
+_NO_OTHER_SYSTEM = re.compile(
+    r" (?:(?:columna|pulg|plg|pulgadas?|mm|in|inch|inches)(?: de| of)? (?:agua|water)"
+    r"|linea de (?:vapor|vapores|venteo|recuperacion)|(?:vapor|vent) line)(?= )"
+)
 
 # The first row that fits wins. A row fits a text that has one phrase from each of its groups.
 DEFAULT_CLASSES: tuple[tuple[str | None, tuple[str, ...]], ...] = (
     ("8.5.1.d", (_SUPPLY, "suspension|suspendido|paro|corte|bloqueo|shutdown|disabled")),
     ("8.5.1.d", ("72 h|72h|72 hr|72 hrs|72 horas|72 hours",)),
     ("8.5.1.a", ("fuente|bomba|motor|pump|source", "vacio|vacuum")),
-    ("8.5.1.a", ("turbina de vacio|soplador|blower",)),
+    ("8.5.1.a", ("turbina|soplador|blower",)),
     ("8.5.1.b", ("procesador|processor|incinerador|quemador|burner",)),
     (None, (_ANOTHER_SYSTEM,)),
     ("8.5.1.c.5", ("registrador|dispositivo de registro|datalogger|logger|recorder",)),
     ("8.5.1.c.5", ("registro|memoria|memory", _FAULT + "|llena|full")),
-    ("8.5.1.c.3", ("sin variacion|sin cambio|sin cambios|no variation|no change|flatline",)),
+    (
+        "8.5.1.c.3",
+        ("sin variacion|sin variar|sin cambio|sin cambios|no variation|no change|flatline",),
+    ),
     ("8.5.1.c.3", (_PRESSURE + "|lectura|sensor", "constante|congelada|congelado|stuck|frozen")),
     ("8.5.1.c.1", (_PRESSURE, "out of range")),
     (None, ("temperatura|temperature|nivel|level|liquido|liquid|fuga|leak", "sensor|transmisor")),
     ("8.5.1.c.4", ("sensor|transmisor|transductor|transmitter|transducer", _FAULT)),
     ("8.5.1.c.4", ("sin lectura|sin lecturas|sin senal|no reading|no readings|no signal",)),
     ("8.5.1.c.2", ("atmosferica|atmosferico|atmospheric|equilibrio",)),
-    ("8.5.1.c.2", (_PRESSURE, "cero|zero")),
+    ("8.5.1.c.2", (_PRESSURE, "cero|zero|en 0")),
     ("8.5.1.c.1", (_PRESSURE, _OUTSIDE)),
     ("8.5.1.c.1", ("sobrepresion|overpressure",)),
 )
@@ -62,6 +74,7 @@ def classify_alarm(
     for rule in ALARM_RULES:
         if _words(rule) in words:
             return rule
+    words = _NO_OTHER_SYSTEM.sub("", _words(re.sub("(?<=[a-zñ])(?=[A-Z])", " ", text)))
     for rule, groups in DEFAULT_CLASSES:
         if all(any(f" {phrase} " in words for phrase in group.split("|")) for group in groups):
             return rule

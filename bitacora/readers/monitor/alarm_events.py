@@ -19,6 +19,7 @@ class Event:
     at: int
     raised: bool
     text: str
+    code: str = ""  # the same in a raise and its clear, where their texts are not
 
 
 def pair_events(
@@ -28,11 +29,15 @@ def pair_events(
     alarms: dict[tuple[str, int], Alarm] = {}
     active: dict[str, Alarm] = {}
     cleared: set[tuple[str, int]] = set()
+    keys_by_code: dict[str, str] = {}
     clears = []
     for event in events:
         key, at = event.key, event.at
+        if not event.raised and event.code and key not in active:
+            key = keys_by_code.get(event.code, key)
         earlier = active.get(key)
         if event.raised:
+            keys_by_code[event.code] = key
             if earlier and earlier.start != at:
                 remarks.add(
                     "alarmas sin fin",

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Generic, TypeVar
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from bitacora.readers.decoding import as_utf8
-from bitacora.readers.delimited import read_delimited
+from bitacora.readers.delimited import read_delimited, unfolded
 from bitacora.readers.errors import Unreadable, quoted
 from bitacora.readers.grid import Grid
 from bitacora.readers.monitor.alarm_events import in_order
@@ -19,6 +20,7 @@ from bitacora.readers.monitor.export import Mapping, MonitorExport, Series
 from bitacora.readers.monitor.pressure_columns import sensor_name
 from bitacora.readers.monitor.pressure_table import read_pressure_table
 from bitacora.readers.monitor.remarks import Remarks
+from bitacora.readers.monitor.sections import sections
 from bitacora.readers.monitor.sensor_series import median_step
 from bitacora.readers.monitor.timed_table import TimedTable, find_timed_table
 from bitacora.readers.tables import check_file
@@ -54,7 +56,8 @@ def read_monitor_file(
     """Times with no offset are in `zone`. Raises `Unreadable`, and nothing else, on a bad file."""
     check_file(content)
     if is_workbook(content):
-        return _read_sheets(read_workbook(content), zone, mapping)
+        read = partial(_read_sheet, zone=zone, mapping=mapping)
+        return _joined(read_workbook(content), read, mapping, "hoja")
     text = as_utf8(content)
     export = _first(TEXT_FORMATS, text, zone, mapping)
     return export or _read_sheet(read_delimited(text), zone, mapping)
@@ -70,7 +73,17 @@ def _first(
 
 
 def _read_sheet(grid: Grid, zone: ZoneInfo, mapping: Mapping) -> MonitorExport:
-    table = find_timed_table(grid)
+    table = find_timed_table(unfolded(grid))
+    if parts := sections(table):
+        return _joined(parts, partial(_read_section, zone=zone, mapping=mapping), mapping, "tabla")
+    return _read_table(table, zone, mapping)
+
+
+def _read_section(grid: Grid, zone: ZoneInfo, mapping: Mapping) -> MonitorExport:
+    return _read_table(find_timed_table(grid), zone, mapping)
+
+
+def _read_table(table: TimedTable, zone: ZoneInfo, mapping: Mapping) -> MonitorExport:
     sample = table.survey[:SAMPLE_ROWS]
     try:
         export = _first(TABLE_FORMATS, table, zone, mapping) or MonitorExport()
@@ -83,12 +96,15 @@ def _read_sheet(grid: Grid, zone: ZoneInfo, mapping: Mapping) -> MonitorExport:
     return replace(export, columns=table.columns, sample=sample, layout=table.layout)
 
 
-def _read_sheets(grids: list[Grid], zone: ZoneInfo, mapping: Mapping) -> MonitorExport:
+def _joined(
+    grids: list[Grid], read_one: Callable[[Grid], MonitorExport], mapping: Mapping, noun: str
+) -> MonitorExport:
+    """The sheets of a workbook, or the tables of one sheet: `noun` says which."""
     read: dict[str, MonitorExport] = {}
     refused: dict[str, Unreadable] = {}
     for grid in grids:
         try:
-            read[grid.name] = _read_sheet(grid, zone, mapping)
+            read[grid.name] = read_one(grid)
         except Unreadable as error:
             # A sheet of readings is never left out for want of an answer.
             if error.needs in ("unit", "date_order"):
@@ -101,10 +117,10 @@ def _read_sheets(grids: list[Grid], zone: ZoneInfo, mapping: Mapping) -> Monitor
         return read[grids[0].name]
     remarks = Remarks()
     for name, refusal in refused.items():
-        remarks.add("hojas omitidas", f"Se omitió la hoja {quoted(name)}. {refusal}")
+        remarks.add(f"{noun}s omitidas", f"Se omitió la {noun} {quoted(name)}. {refusal}")
     for name, export in read.items():
         for warning in export.warnings:
-            remarks.add("las hojas", f"Hoja {quoted(name)}. {warning}")
+            remarks.add(f"las {noun}s", f"{noun.capitalize()} {quoted(name)}. {warning}")
     exports = list(read.values())
     alike = all(export.mapping == exports[0].mapping for export in exports)
     return replace(

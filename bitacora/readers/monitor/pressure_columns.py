@@ -1,6 +1,7 @@
 """Which columns, or which tags, are a tank's pressure, and which sensor each stands for."""
 
 import re
+from itertools import groupby
 
 from bitacora.readers.errors import Unreadable, quoted
 from bitacora.readers.monitor.export import Mapping
@@ -10,14 +11,17 @@ from bitacora.readers.words import fold, fold_name
 
 _PRESSURE = r"presi(?:o| )?n(?:es)?|pressure|press?|druck|vacio|vacuum"
 _NOT_A_READING = re.compile(
-    r"\b(alarmas?|alarm|estado|status|unidad|unit|units|limite|limit|setpoint|sp|umbral|calidad)\b"
+    r"\b(alarmas?|alarm|estado|status|unidad|unit|units|limites?|limits?|lim|set ?point|sp|umbral"
+    r"|threshold|consigna|histeresis|hysteresis|offset|calidad|ok|falla|fault|switch)\b"
 )
 # Left out only where the file has something better.
 _SECOND_BEST = (
-    re.compile(r"\b(atm\w*|baro\w*|ambient\w*|linea|line|bomba|pump|compresor|aire|air)\b"),
-    re.compile(r"\b(min|max|minim\w+|maxim\w+|desv\w*|std)\b"),
+    re.compile(r"\b(atm\w*|bar|baro\w*|ambient\w*|linea|line|bomba|pump|motor|compresor|aire?)\b"),
+    re.compile(r"\b(nivel|level|altura|height|raw|crud[ao]|adc|ma|senal|signal|volts?)\b"),
+    re.compile(r"\b(min|max|minim\w+|maxim\w+|desv\w*|std|rango|range|high|low|alt[ao]|baj[ao])\b"),
 )
 _VALUE = r"valor|value|lectura|reading|medicion|dato|pv"
+_UNIT_COLUMN = r"(unidad|unidades|unit|units|uom)( de medida)?$"
 _TANK = re.compile(r"\b(?:tanque|tank|tq|tk|t) ?0*(\d+)\b")
 _TANK_ONLY = re.compile(r"(tanque|sensor) ?\d+( \w+)?|\d+|magna|premium|regular")
 _ANOTHER_MEASURE = re.compile(
@@ -64,18 +68,41 @@ def best_labels(labels: dict[int, str]) -> list[int]:
 
 def sensor_column(table: TimedTable) -> int | None:
     """In long form, the column that says whose reading each row is."""
-    for n in table.named(_SENSOR_COLUMN):
-        cells = table.filled(n)
-        if cells and not any(re.fullmatch(r"-\d+|[-+]?\d*[.,]\d+", cell) for cell in cells):
-            return n
     times = [n for n, kind in enumerate(table.kinds) if kind in ("stamp", "date", "clock")]
     moments = {tuple(cells[n] for n in times) for cells in table.survey}
+    for n in table.named(_SENSOR_COLUMN):
+        cells = table.filled(n)
+        if any(re.fullmatch(r"-\d+|[-+]?\d*[.,]\d+", cell) for cell in cells):
+            continue
+        may_be_else = n in table.named("^(nombre|name|punto)$") and len(moments) == len(cells)
+        if cells and not (may_be_else and _are_no_sensors(cells)):
+            return n
     for n, kind in enumerate(table.kinds):
         if kind == "text" and n not in table.named("estado|status|calidad|quality|unidad|unit"):
             apart = {(cells[n], *(cells[t] for t in times)) for cells in table.survey}
             if len(apart) > len(moments) * 1.25:
                 return n
     return None
+
+
+def _are_no_sensors(cells: list[str]) -> bool:
+    """A row's own number, or whoever was on shift."""
+    if all(map(str.isdigit, cells)):
+        return len(set(cells)) == len(cells)
+    named = any(
+        names_pressure(cell) or names_tank(cell) or re.search(r"\d", cell) for cell in cells
+    )
+    return not named and len(list(groupby(cells))) < len(cells) / 4
+
+
+def unit_column(table: TimedTable, column: int) -> int | None:
+    """The column with this one's units: the next, with no other numbers in between, or the only."""
+    units = table.named(_UNIT_COLUMN)
+    numbers = [n for n, kind in enumerate(table.kinds) if kind == "number"]
+    for unit in units:
+        if max((n for n in numbers if n < unit), default=None) == column:
+            return unit
+    return units[0] if len(units) == 1 and not unit_in(table.columns[column]) else None
 
 
 def chosen_column(table: TimedTable, wanted: str | int) -> int | None:
@@ -121,6 +148,8 @@ def pressure_columns(table: TimedTable, mapping: Mapping, sensors: int | None) -
 
 def _cell_unit(table: TimedTable, index: int) -> str:
     cells = table.filled(index)
+    if index + 1 in table.named(_UNIT_COLUMN) and len({*table.filled(index + 1)}) == 1:
+        cells = table.filled(index + 1)
     return (unit_in(re.sub(r"^[^A-Za-z\"]*", "", cells[0])) or "") if cells else ""
 
 

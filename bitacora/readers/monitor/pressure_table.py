@@ -11,15 +11,17 @@ from bitacora.readers.errors import Unreadable, quoted
 from bitacora.readers.grid import Flags, Indexes
 from bitacora.readers.monitor import pressure_columns as names
 from bitacora.readers.monitor.export import Mapping, MonitorExport
+from bitacora.readers.monitor.moments import When, moments
 from bitacora.readers.monitor.remarks import Remarks
 from bitacora.readers.monitor.sensor_series import SENTINEL_PCA, Sensor, sensor_series
-from bitacora.readers.monitor.timed_table import TimedTable
-from bitacora.readers.monitor.timeline import moments, read_timelines, report_undated
-from bitacora.readers.monitor.units import PASCALS, unit_in, units_in
+from bitacora.readers.monitor.timed_table import TimedTable, is_summary
+from bitacora.readers.monitor.timeline import read_timelines, report_undated
+from bitacora.readers.monitor.units import PASCALS, UNITS, is_scaled, unit_in, units_in
 from bitacora.readers.numbers import Numbers, read_numbers
 from bitacora.readers.words import fold
 
 MAX_SENSORS = 64
+_MOST_SUMMARY_ROWS = 20
 _BAD_QUALITY = re.compile(r"(0|false|falso|bad|mala|invalid\w*|error|falla)\b")
 
 
@@ -34,7 +36,6 @@ class _Source:
 
 def read_pressure_table(table: TimedTable, zone: ZoneInfo, mapping: Mapping) -> MonitorExport:
     remarks = Remarks()
-    when = moments(table)[0]
     sources = _sources(table, mapping, remarks)
     numbers = {
         column: read_numbers(table.column(column), from_workbook=not table.grid.separator)
@@ -54,9 +55,16 @@ def read_pressure_table(table: TimedTable, zone: ZoneInfo, mapping: Mapping) -> 
         units.add(unit)
         name = f"{name} columna {source.column + 1}".strip() if name in sensors else name
         sensors[name] = Sensor(name, source.column, source.rows, pca)
-    (timeline,), order = read_timelines(table, [when], mapping.date_order, remarks)
-    report_undated(table, timeline, remarks)
-    found = (sensor_series(table, timeline, sensor, zone, remarks) for sensor in sensors.values())
+    whens = _whens(table, sorted(numbers))
+    distinct = list(dict.fromkeys(whens.values()))
+    timelines, order = read_timelines(table, distinct, mapping.date_order, remarks)
+    report_undated(table, timelines[0], remarks)
+    for timeline in timelines:
+        timeline.known[_summary_rows(table)] = False
+    found = (
+        sensor_series(table, timelines[distinct.index(whens[each.column])], each, zone, remarks)
+        for each in sensors.values()
+    )
     series = tuple(one for one in found if one)
     unit = units.pop() if len(units) == 1 else None
     if not any(len(one.times) for one in series):
@@ -67,8 +75,34 @@ def read_pressure_table(table: TimedTable, zone: ZoneInfo, mapping: Mapping) -> 
         series=series,
         until=max(one.end for one in series),
         warnings=remarks.texts(),
-        mapping=Mapping(unit=unit, column=mapping.column or only_column, date_order=order),
+        mapping=Mapping(
+            unit=unit if unit in UNITS else None,
+            column=mapping.column or only_column,
+            date_order=order,
+        ),
     )
+
+
+def _whens(table: TimedTable, columns: list[int]) -> dict[int, When]:
+    """Each column's time: the table's, or its own where tables stand side by side."""
+    every = moments(table)
+    varying = [when for when in every if len({*table.filled(when.last)}) > 1] or every
+    values = [n for n, kind in enumerate(table.kinds) if kind == "number"]
+
+    def own(column: int) -> When:
+        beside = (when for when in varying[1:] if varying[0].last < when.date < column)
+        apart = [w for w in beside if any(varying[0].last < n < w.date for n in values)]
+        return apart[-1] if apart and len(columns) > 1 else varying[0]
+
+    return {column: own(column) for column in columns}
+
+
+def _summary_rows(table: TimedTable) -> list[int]:
+    """«Máximo», under the readings, may come with its date and its value."""
+    if table.kinds[0] == "text":
+        return []
+    last = range(max(0, len(table) - _MOST_SUMMARY_ROWS), len(table))
+    return [row for row in last if is_summary(table.row(row))]
 
 
 def _sources(table: TimedTable, mapping: Mapping, remarks: Remarks) -> list[_Source]:
@@ -155,10 +189,18 @@ def _in_pca(
     for text, rows in numbers.suffixes.items():
         if not unit_in(text) and not mapping.unit:
             values[rows] = np.nan
-    for index in table.named(r"^(unidad|unidades|unit|units|uom)( de medida)?$"):
+    if (index := names.unit_column(table, source.column)) is not None:
         stated += [(unit_in(text), rows) for text, rows in table.column(index).by_text().items()]
     heading = table.columns[source.column]
-    unit = mapping.unit or unit_in(heading) or unit_in(source.tag) or _unit_in_titles(table)
+    if is_scaled(f"{source.tag} {heading}") and not mapping.unit:
+        raise Unreadable(
+            f"{quoted(source.tag or heading)} trae un factor de escala, y no se sabe si multiplica "
+            "o divide. Exporta la presión sin él, o indica en qué unidad están los números.",
+            needs="unit",
+        )
+    unit = (
+        mapping.unit or unit_in(heading) or unit_in(source.tag) or _unit_in_titles(table, heading)
+    )
     pascals: float | NDArray[np.float64] = PASCALS[unit] if unit else np.nan
     if stated and not mapping.unit:
         by_row = np.full(len(values), pascals)
@@ -171,7 +213,7 @@ def _in_pca(
             return values, None
         raise Unreadable(
             f"El archivo no dice en qué unidad está {quoted(source.tag or heading)}, o no es una "
-            f"de estas: {', '.join(PASCALS)}. Indica la unidad.",
+            f"de estas: {', '.join(UNITS)}. Indica la unidad.",
             needs="unit",
         )
     if numbers.doubtful and unit == "Pa":
@@ -180,12 +222,27 @@ def _in_pca(
             f"En {quoted(numbers.doubtful)} el signo se leyó como decimal y no como separador de "
             "miles. Revisa que así sea.",
         )
+    if _is_unsigned_vacuum(f"{source.tag} {heading}", values, source.rows):
+        remarks.add(
+            "signos",
+            f"{quoted(source.tag or heading)} no trae ningún número negativo, y se leyó como "
+            "presión positiva. Si el monitor anota el vacío sin signo, los hallazgos saldrán mal.",
+        )
     values *= pascals / PASCALS["pca"]
     return values, unit
 
 
-def _unit_in_titles(table: TimedTable) -> str | None:
+def _is_unsigned_vacuum(label: str, values: NDArray[np.float64], rows: Indexes) -> bool:
+    return bool(re.search(r"\b(vacio|vacuum)\b", fold(label))) and not (values[rows] < 0).any()
+
+
+def _unit_in_titles(table: TimedTable, heading: str) -> str | None:
+    """Not for a heading with a unit of its own that we do not know, nor the weather's unit."""
+    bracketed = re.search(r"[(\[]([^)\]]*)", heading)
+    if bracketed and names.sensor_name(bracketed[1]) and not names.names_tank(bracketed[1]):
+        return None
     lines = (" ".join(cells) for cells in table.titles)
+    lines = (line for line in lines if not re.search(r"\b(atm|baro)", fold(line)))
     about = r"\b(unidad|unidades|unit|units|presion|presiones|pressure|valores|values)\b"
     units = {unit for line in lines if re.search(about, fold(line)) for unit in units_in(line)}
     return units.pop() if len(units) == 1 else None

@@ -10,7 +10,7 @@ from bitacora.readers.errors import Unreadable, quoted
 from bitacora.readers.grid import Column, Grid
 from bitacora.readers.numbers import match_number
 from bitacora.readers.stamps import shape_of
-from bitacora.readers.tables import HEAD_ROWS, is_blank
+from bitacora.readers.tables import HEAD_ROWS, is_blank, is_footer
 from bitacora.readers.words import fold_name
 
 Kind = Literal["", "stamp", "date", "clock", "number", "text"]
@@ -20,6 +20,8 @@ _TIME_NAME = re.compile(
     r"\b(fecha\w*|hora|dia|tiempo|momento|date|datetime|time|timestamp|ts|epoch|datum|uhrzeit"
     r"|zeit|inicio|start)\b"
 )
+_END_NAME = re.compile(r"\b(fin|termino|end|desde|hasta)\b")
+_SUMMARY = re.compile(r"(valor |presion )?(m[aá]x|m[ií]n)(im[oa]|imum)?\b|media\b|firma", re.I)
 _DATED = ("stamp", "date")
 _SPREAD_ROWS = 200
 
@@ -67,7 +69,8 @@ def find_timed_table(grid: Grid) -> TimedTable:
     head = [grid.row(index) for index in range(min(len(grid), HEAD_ROWS))]
     counted = _counted_time_columns(head)
     kinds = [_kinds(cells, counted) for cells in head]
-    first = _first_dated_row(kinds)
+    above = _last_title(head, kinds)
+    first = _first_dated_row([[]] * above + kinds[above:])
     if first is None:
         raise _no_dates(grid, head, kinds)
     header = _header_rows(head, kinds, first)
@@ -78,6 +81,8 @@ def find_timed_table(grid: Grid) -> TimedTable:
     width = max(len(head[n]) for n in header) if header else max(len(rows[n]) for n in dated)
     if header:  # Unnamed columns count too, unless they are the halves of a decimal comma.
         usual = Counter(len(rows[n]) for n in dated).most_common(1)[0][0]
+        if grid.separator == " " and usual > width:
+            header = []  # With only spaces to go by, no name can be trusted to be over its column.
         width = width if grid.separator == "," else max(width, usual)
     names = [" ".join(filter(None, (_at(head[n], c) for n in header))) for c in range(width)]
     return TimedTable(
@@ -94,6 +99,24 @@ def find_timed_table(grid: Grid) -> TimedTable:
     )
 
 
+def is_header(cells: Cells) -> bool:
+    """Names of columns, one of them a time's."""
+    worded = sum(map(bool, cells)) > 1 and {*_kinds(cells, set())} <= {"text", ""}
+    return worded and any(map(_names_time, cells))
+
+
+def is_summary(cells: Cells) -> bool:
+    return is_footer(cells) or bool(_SUMMARY.match(" ".join(cells).strip()))
+
+
+def _last_title(head: list[Cells], kinds: list[list[Kind]]) -> int:
+    """Where the table may begin: a row or two with a date can stand over its header."""
+    dated = [n for n, row in enumerate(kinds) if {*row} & {*_DATED}]
+    titles = range(dated[0], dated[min(2, len(dated) - 1)]) if dated else ()
+    new = (n for n in titles if is_header(head[n]) and head[n] not in head[: dated[0]])
+    return max(new, default=0)
+
+
 def _at(cells: Cells, index: int) -> str:
     return cells[index] if index < len(cells) else ""
 
@@ -105,7 +128,12 @@ def _names_time(cell: str) -> bool:
 def _counted_time_columns(head: list[Cells]) -> set[int]:
     """A bare number is a time only under a heading that says so."""
     labels = (cells for cells in head if not any(cell[:1].isdigit() for cell in cells))
-    return {n for cells in labels for n, cell in enumerate(cells) if _names_time(cell)}
+    return {
+        n
+        for cells in labels
+        for n, cell in enumerate(cells)
+        if _names_time(cell) or _END_NAME.search(fold_name(cell[:80]))
+    }
 
 
 def _kinds(cells: Cells, counted: set[int]) -> list[Kind]:
@@ -192,7 +220,7 @@ def _no_dates(grid: Grid, head: list[Cells], kinds: list[list[Kind]]) -> Unreada
                 line=int(grid.lines[n]),
             )
     filled = [n for n, cells in enumerate(head) if not is_blank(cells)]
-    if len(filled) < 2:
+    if len(filled) < 2 or is_header(head[filled[-1]]):
         return Unreadable("El archivo no tiene filas de datos.")
     shown = filled[min(len(filled) - 1, 10)]
     return Unreadable(

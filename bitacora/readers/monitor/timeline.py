@@ -9,10 +9,11 @@ import numpy as np
 
 from bitacora.readers.date_order import Settled, settle_order
 from bitacora.readers.errors import Unreadable, quoted
-from bitacora.readers.grid import Flags, Indexes, Integers, Offsets
-from bitacora.readers.local_time import Placed, place
+from bitacora.readers.grid import Column, Flags, Indexes, Integers, Offsets
+from bitacora.readers.local_time import Placed, place, runs_backwards
+from bitacora.readers.monitor.moments import When
 from bitacora.readers.monitor.remarks import Remarks
-from bitacora.readers.monitor.timed_table import TimedTable
+from bitacora.readers.monitor.timed_table import TimedTable, is_summary
 from bitacora.readers.numbers import read_numbers
 from bitacora.readers.stamps import (
     ABSENT,
@@ -23,7 +24,8 @@ from bitacora.readers.stamps import (
     Stamps,
     read_stamps,
 )
-from bitacora.readers.tables import is_blank, is_footer
+from bitacora.readers.tables import is_blank
+from bitacora.readers.words import fold
 
 UNREADABLE_ROWS = "filas que no se pudieron leer"
 YEAR_ASSUMED_LAST = (
@@ -33,14 +35,13 @@ YEAR_ASSUMED_LAST = (
 # After so many, the other rows with no time are counted as lost without a look.
 _LOST_ROWS_CHECKED = 1000
 _NAMED_OFFSET = re.compile(r"(?<![a-z])(?:utc|gmt)(?![a-z])\s*(?:([-+−])(\d\d?):?(\d\d)?)?", re.I)
-
-
-@dataclass(frozen=True)
-class When:
-    """The columns that give one moment."""
-
-    date: int
-    clock: int | None = None
+# Not Windows' «(UTC-08:00) Baja California», which names a zone that may change its clocks.
+_TITLED_OFFSET = re.compile(
+    rf"(?:zona(?: horaria)?|huso|zone|horas? en|times? in)[\s:=]+{_NAMED_OFFSET.pattern}", re.I
+)
+_ORDER_BY_INITIAL: dict[str, DateOrder] = {"d": "dmy", "m": "mdy", "a": "ymd", "y": "ymd"}
+_HOUR, _NOON = 3600, DAY // 2
+_FEW_ROWS = 3
 
 
 @dataclass(frozen=True)
@@ -60,35 +61,13 @@ class Timeline:
         return Placed(times, local[placed.skipped], local[placed.unsettled])
 
 
-def moments(table: TimedTable) -> list[When]:
-    """Every moment that a row has, from left to right."""
-    clocks = [n for n, kind in enumerate(table.kinds) if kind == "clock"]
-    found: list[When] = []
-    for n, kind in enumerate(table.kinds):
-        # Spreadsheets write a bare date as that day's midnight.
-        bare = kind == "stamp" and all(re.search(r"\b0?0:00(:00)?$", c) for c in table.filled(n))
-        if clocks and (kind == "date" or bare):
-            clock = min(clocks, key=lambda c: (abs(c - n), c < n))
-            if clocks[0] == n - 1 and not found:
-                clock = clocks[0]
-            clocks.remove(clock)
-            found.append(When(n, clock))
-        elif kind == "stamp":
-            found.append(When(n))
-    if not found:
-        raise Unreadable(
-            "Las filas traen la fecha, pero no la hora. Exporta el archivo con fecha y hora.",
-            line=table.line(0),
-        )
-    return found + [When(found[0].date, clock) for clock in clocks]
-
-
 def read_timelines(
     table: TimedTable, whens: list[When], order: DateOrder | None, remarks: Remarks
 ) -> tuple[list[Timeline], DateOrder | None]:
     """Also gives the date order, where it mattered."""
     columns = [_stamps(table, when) for when in whens]
-    order = order or _order_by_serial(table, columns[0])
+    _refuse_half_days(table, columns[0])
+    order = order or _order_by_serial(table, columns[0]) or _order_by_heading(table, whens[0])
     if order:
         settled = Settled(order)
     else:
@@ -118,7 +97,7 @@ def report_undated(table: TimedTable, timeline: Timeline, remarks: Remarks) -> N
     def is_lost(row: int) -> bool:
         cells = table.grid.row(table.first_row + row)
         marker = bool(cells) and cells[0].startswith(("$RT_", "#"))
-        return not (is_blank(cells) or cells in above or is_footer(cells) or marker)
+        return not (is_blank(cells) or cells in above or is_summary(cells) or marker)
 
     lost = np.fromiter(islice(filter(is_lost, map(int, undated)), _LOST_ROWS_CHECKED), np.intp)
     remarks.add_rows(
@@ -135,17 +114,85 @@ def _stamps(table: TimedTable, when: When) -> Stamps:
     dates = table.column(when.date)
     if when.clock is None:
         stamps = read_stamps(dates)
-        stamps.clock[stamps.clock == ABSENT] = 0
+        # A midnight may lack its 00:00, but a date alone in its row is a title, or was cut short.
+        if (bare := stamps.clock == ABSENT).any():
+            stamps.clock[bare & (np.diff(table.grid.first_cells[table.first_row :]) > 1)] = 0
     else:
-        # Reports often write the date on each day's first row only.
-        written = np.maximum.accumulate(np.arange(len(dates)) * (dates.lengths > 0))
-        clocks = read_stamps(table.column(when.clock))
-        stamps = replace(clocks, days=read_stamps(dates.take(written)).days)
-    names = table.columns[when.date] + " " + table.columns[when.clock or when.date]
-    if named := _NAMED_OFFSET.search(names):
-        east = int(named[2] or 0) * 3600 + int(named[3] or 0) * 60
-        stamps.offset[stamps.offset == ABSENT] = east if named[1] == "+" else -east
+        stamps = read_stamps(table.column(when.clock))
+        if when.clock_digits:
+            stamps = replace(
+                stamps, clock=_bare_clocks(table.column(when.clock), when.clock_digits)
+            )
+    if when.half is not None:
+        for half, rows in table.column(when.half).by_text().items():
+            timed = rows[stamps.clock[rows] != ABSENT]
+            if half[:1] in ("a", "A", "p", "P"):
+                stamps.clock[timed] = stamps.clock[timed] % _NOON + _NOON * (half[0] in "pP")
+    if when.clock is not None:
+        stamps = replace(stamps, days=_days_carried_down(dates, stamps.clock))
+    if (east := _stated_offset(table, when)) is not None:
+        stamps.offset[stamps.offset == ABSENT] = east
     return stamps
+
+
+def _bare_clocks(column: Column, digits: int) -> Offsets:
+    numbers = np.nan_to_num(read_numbers(column).values, nan=-1).clip(-1, 1e6) * 10 ** (6 - digits)
+    hours, minutes, seconds = numbers // 10_000, numbers // 100 % 100, numbers % 100
+    real = (numbers >= 0) & (hours < 24) & (minutes < 60) & (seconds < 60)
+    return np.where(real, hours * _HOUR + minutes * 60 + seconds, ABSENT).astype(np.int32)
+
+
+def _days_carried_down(dates: Column, clock: Offsets) -> dict[DateOrder, Offsets]:
+    """Reports often write the date on each day's first row only, or just once."""
+    blank = dates.lengths == 0
+    if not blank.any():
+        return read_stamps(dates).days
+    written = np.maximum.accumulate(np.arange(len(dates)) * ~blank)
+    days = read_stamps(dates.take(written)).days
+    if not runs_backwards(clock[clock != ABSENT].astype(np.int64)):
+        wraps = blank & (clock != ABSENT) & (np.diff(clock, prepend=clock[0]) < _HOUR - DAY)
+        midnights = np.cumsum(wraps)
+        for day in {id(day): day for day in days.values()}.values():
+            day += (midnights - midnights[written]) * (day != ABSENT)
+    return days
+
+
+def _stated_offset(table: TimedTable, when: When) -> int | None:
+    """In the time's heading, in a column of its own, or in a title."""
+    heading = f"{table.columns[when.date]} {table.columns[when.last]}"
+    texts = [n for n, kind in enumerate(table.kinds) if kind == "text"]
+    constant = [cells[0] for n in texts if len(set(cells := table.filled(n))) == 1]
+    named = (
+        _NAMED_OFFSET.search(re.sub(r"(?<=[a-z])(?=U[Tt][Cc])", " ", heading)),
+        *map(_NAMED_OFFSET.fullmatch, constant),
+        *(_TITLED_OFFSET.search(" ".join(cells)) for cells in table.titles),
+    )
+    for found in filter(None, named):
+        east = int(found[2] or 0) * _HOUR + int(found[3] or 0) * 60
+        return east if found[1] == "+" else -east
+    return None
+
+
+def _order_by_heading(table: TimedTable, when: When) -> DateOrder | None:
+    """«Fecha (dd/mm/aaaa)»."""
+    found = re.search(r"\b(dd mm|mm dd|(?:aa|yy)+ mm dd)\b", fold(table.columns[when.date]))
+    return found and _ORDER_BY_INITIAL[found[1][0]]
+
+
+def _refuse_half_days(table: TimedTable, stamps: Stamps) -> None:
+    """A day that goes on from 12:55 to 01:00 has lost its «a. m.» and «p. m.»."""
+    clock = stamps.clock
+    if clock.max() >= _NOON + _HOUR or ((clock >= 0) & (clock < _HOUR)).any():
+        return
+    rows = np.flatnonzero(clock != ABSENT)
+    same_day = np.diff(stamps.days["dmy"][rows]) + np.diff(stamps.days["mdy"][rows]) == 0
+    steps = np.diff(clock[rows]) * (-1 if runs_backwards(clock[rows].astype(np.int64)) else 1)
+    if len(rows) > _FEW_ROWS and (turns := same_day & (steps < _HOUR / 2 - _NOON)).any():
+        raise Unreadable(
+            "La hora pasa de las 12 a la 1 sin decir si es a. m. o p. m. Exporta el archivo con "
+            "reloj de 24 horas.",
+            line=table.line(rows[turns.argmax() + 1]),
+        )
 
 
 def _order_by_serial(table: TimedTable, stamps: Stamps) -> DateOrder | None:

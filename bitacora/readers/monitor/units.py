@@ -14,9 +14,12 @@ PASCALS = {
     "psi": 6894.757293168,
 }
 UNITS = tuple(PASCALS)
+# Read where a file names them, and too rare in a tank to offer.
+PASCALS |= {"bar": 1e5, "cmH2O": 98.0665, "mmHg": 133.322387, "inHg": 3386.389, "osi": 430.92233}
 
 _WATER = (
-    r"(?:de |of )?(?:h ?2 ?[o0]|w ?[cgs]|c ?d? ?a|(?:col(?:umna)? )?(?:de )?agua|water(?: column)?)"
+    r"(?:de |of )?"
+    r"(?:h ?2 ?[o0]|w ?[cgs]|c ?d? ?a|(?:col(?:umna)? )?(?:de )?agua|aq|water(?: column)?)"
 )
 _SPELLINGS = {
     "mmH2O": rf"(?:mm|milimetros) ?{_WATER}",
@@ -24,16 +27,25 @@ _SPELLINGS = {
     "hPa": r"h ?pa|hectopascal(?:es|s)?",
     "kPa": r"k ?pa|kilopascal(?:es|s)?",
     "Pa": r"pa|pascal(?:es|s)?",
-    "mbar": r"mbars?|mb|mill?ibar(?:es|s)?",
-    "psi": r"psig?",
+    "mbar": r"m ?bars?|mb|mill?ibar(?:es|s)?",
+    "psi": r"psig?|lbs? (?:pulg|plg|in) ?2",
+    "bar": r"barg?|bares",
+    "cmH2O": rf"(?:cm|centimetros) ?{_WATER}",
+    "mmHg": r"mm ?hg|torr",
+    "inHg": r"(?:in|pulg) ?hg",
+    "osi": r"osi|oz (?:in|pulg) ?2",
 }
 _UNIT = re.compile("|".join(rf"\b(?P<{unit}>{form})\b" for unit, form in _SPELLINGS.items()))
 
 
 def _folded(label: str) -> str:
-    return fold_name(
-        re.sub(r"""(?:["″”]|'')(?=\s*(?:[hH]2|[wW]\.?[cC]|[cC]\.?[aA]))""", " in ", label)
-    )
+    inches = re.sub(r"""(?:["″“”]|''|´´)(?=\s*(?:[hH]2|[wW]\.?[cC]|[cC]\.?[aA]))""", " in ", label)
+    return fold_name(re.sub(r"(?<=[a-z])(?=[khm]Pa\b)", " ", inches))
+
+
+def is_scaled(label: str) -> bool:
+    """«Pa x10» may mean tens of pascals, or tenths."""
+    return bool(re.search(r"(?:(?<![^\W_])x|[×*/]) ?10+\b|\b0[.,]0*1 ?[^\W\d]", label, re.I))
 
 
 def units_in(label: str) -> set[str]:
@@ -43,6 +55,8 @@ def units_in(label: str) -> set[str]:
 def unit_in(label: str) -> str | None:
     """The unit, if the label names exactly one."""
     units = units_in(label)
+    if len(units) > 1:
+        units.discard("bar")  # It is also short for «barométrica».
     return units.pop() if len(units) == 1 else None
 
 

@@ -30,6 +30,17 @@ EVENTS = [
         "\n".join(["Fecha;Descripción;Evento", *EVENTS[::-1]]).format("Inicio", "Fin"),
         "\n".join(["Time;Message;State", *EVENTS, *EVENTS]).format("ALARM", "CLEAR"),
         "\n".join(["Time;Message;State", EVENTS[0], *EVENTS[2:]]).format(1, 0),
+        *("\n".join(["Fecha;Alarma;Estado", *EVENTS]).format(*words) for words in [
+            ("Entrante", "Saliente"), ("UNACK_ALM", "ACK_RTN"), ("Falla", "Retorno a normal"),
+            ("Active, Unacknowledged", "Cleared, Acknowledged"),
+        ]),
+        "\n".join(["Fecha;Alarma;Activa", EVENTS[0], *EVENTS[2:]]).format("Sí", "No"),
+        "Fecha;Evento\n14/03/2026 23:00;Presión alta\n15/03/2026 00:30;Fin de presión alta\n15/03/2026 08:00;Falla, procesador",
+        "Fecha;Código;Mensaje;Estado\n14/03/2026 23:00;7;Presión alta;ON\n15/03/2026 00:30;7;Presión normal;OFF\n15/03/2026 08:00;9;Falla, procesador;ON",
+        "Inicio;Terminación;Alarma\n14/03/2026 23:00;15/03/2026 00:30;Presión alta\n15/03/2026 08:00;01/01/1900 00:00;Falla, procesador",
+        "Inicio;Fin;Alarma\n46095.958333;46096.020833;Presión alta\n46096.333333;;Falla, procesador",
+        "Fecha;Duración;Estado;Descripción;Tipo de alarma\n14/03/2026 23:00;1h 30m;Resuelta;Se revisó;Presión alta\n15/03/2026 08:00;;Activa;Pendiente;Falla, procesador",
+        "Inicio            Fin               Alarma\n14/03/2026 23:00  15/03/2026 00:30  Presión alta\n15/03/2026 08:00                    Falla, procesador",
     ],
 )  # fmt: skip
 def test_an_alarm_log_reads_the_same_in_every_layout(content):
@@ -48,6 +59,39 @@ def test_a_clear_in_a_later_file_has_the_key_of_its_raise():
     assert (clear.key, clear.at) == (early.alarms[0].key, at("2026-03-15 00:30"))
     assert early.alarms[0].identity == whole.alarms[0].identity != whole.alarms[1].identity
     assert "no su inicio" in late.warnings[0]
+
+
+def test_a_message_pairs_whatever_pressure_it_quotes():
+    export = read(
+        "Fecha;Alarma;Estado\n2026-03-14 01:00;1 Alta 2.4;ON\n2026-03-14 02:00;1 Alta 1.1;OFF"
+    )
+    assert alarms(export) == [("03-14 01:00", "03-14 02:00", "1 Alta 2.4")]
+
+
+def test_states_in_unknown_words_are_refused_and_not_taken_for_raises():
+    rows = "2026-03-14 01:00;Presión alta;0\n2026-03-14 02:00;Presión alta;2"
+    assert "inicio o el fin" in str(refusal(f"Fecha;Mensaje;Evento\n{rows}"))
+
+
+@pytest.mark.parametrize(
+    ("content", "end", "warning"),
+    [
+        ("Fecha;Alarma\n2026-03-14 01:00;Motor desactivado", None, "no dice cuándo terminó"),
+        ("Fecha;Clausura;Alarma\n2026-03-14 01:00;2026-03-14 02:00;A", "03-14 02:00", "«Clausura»"),
+    ],
+)
+def test_a_log_that_does_not_name_its_ends_says_how_it_was_read(content, end, warning):
+    export = read(content)
+    assert [row[:2] for row in alarms(export)] == [("03-14 01:00", end)]
+    assert warning in export.warnings[0]
+
+
+def test_a_file_may_have_its_alarms_under_its_readings():
+    export = read(
+        "Fecha,pca\n2026-03-14 01:00,3\n2026-03-14 01:05,3\n2026-03-14 01:10,3\n\nAlarmas\n"
+        "Inicio,Fin,Alarma\n2026-03-14 01:30,2026-03-14 02:00,Alta\n"
+    )
+    assert (export.readings, alarms(export)) == (3, [("03-14 01:30", "03-14 02:00", "Alta")])
 
 
 def test_one_tanks_clear_does_not_end_anothers_alarm():

@@ -54,13 +54,35 @@ SAVED_AS = {
     "two units": table("Fecha,Presión (pca),Presión (Pa)", "{t},{v},1"),
     "a column of alarms": table("Fecha,Presión (pca),Estado,Mensaje", "{t},{v},Alarma,Revisar"),
     "date on the first row of a day": "Fecha,Hora,pca\n2026-03-02,23:50,-1.2\n,23:55,0.15\n2026-03-03,0:00,2.01\n,0:05,-6\n",
+    "date written once": "Fecha,Hora,pca\n2026-03-02,23:50,-1.2\n,23:55,0.15\n,0:00,2.01\n,0:05,-6\n",
+    "p. m. in a column of its own": table("Fecha,Hora,,pca", "{t:%Y-%m-%d,%I:%M,%p},{v}"),
+    "clock with no colons": table("Fecha,Hora,pca", "{t:%Y%m%d,%H%M%S},{v}"),
+    "clock with no zeros": table("Fecha,pca", "{t:%Y-%m-%d} {t.hour}:{t.minute}:0,{v}"),
+    "clock with dots": table("Fecha,pca", "{t:%Y-%m-%d %H.%M.%S},{v}"),
+    "protected from Excel": table("Fecha;pca", '="{t}";="{v}"'),
+    "each row in one cell": table('"Fecha,pca"', '"{t},{v}";;'),
+    "the report's own date first": table("Fecha del reporte,Fecha,Hora,pca", "2026-04-01,{t:%Y-%m-%d,%H:%M},{v}"),
+    "a time that never changes first": table("Inicio,Fecha,pca", "2026-03-01 09:00,{t},{v}"),
+    "elapsed time first": table("Transcurrido,Fecha,Hora,pca", "0:0{n}:00,{t:%Y-%m-%d,%H:%M},{v}"),
+    "a dated title": table("2026-04-01 09:00,Estación Uno\nFecha,pca", "{t},{v}"),
+    "a dated summary": table("No.,Fecha,pca", "{n},{t},{v}") + "Máximo,2026-03-03 09:00,2.01\n",
+    "two headings over one column": table("Fecha       Hora      pca     Temp", "{t}   {v:>5}   23.0"),
+    "one heading over two columns": table("Fecha y hora       pca     Temp", "{t:%Y-%m-%d  %H:%M}  {v:>5}   23.0"),
+    "headings one space apart": table("FECHA      HORA     PRESION(pca) TEMP", "{t} {v:>12} 23.0"),
+    "a blank among aligned cells": table("Fecha                Nota   pca  Temp", "{t}        {v:>5}  23.0").replace("23:55:00     ", "23:55:00  Ojo"),
+    "single spaces and a decimal comma": table("Fecha y hora Presión (pca)", "{t} {c}"),
+    "limits and signals": table("Fecha,Presión (pca),Lím. sup. (pca),Consigna (pca),Presión OK,Presión (mA),Nivel (mm agua)", "{t},{v},2,1,1,12,3"),
+    "another column's unit": table("Fecha,Presión (pca),Barométrica,Unidad", "{t},{v},780,mbar"),
+    "a unit beside each channel": table("Time,Ch1_Value,Ch1_Unit,Ch2_Value,Ch2_Unit", "{t},{v},inH2O,21,C"),
+    "numbered points": table("Punto,Fecha,pca", "{n},{t},{v}"),
+    "intervals": table("Inicio,Fin,Estación,Presión (pca)", "{t},{t},Los Pinos,{v}"),
 }  # fmt: skip
 
 
 @pytest.mark.parametrize("form", SAVED_AS)
 def test_a_file_as_people_save_it_reads_as_the_clean_one(form):
     export = read(SAVED_AS[form])
-    assert pressures(export) == {"": VALUES}
+    assert pressures(export) == {"ch1" if "channel" in form else "": VALUES}
     assert export.series[0].times.tolist() == TIMES
     assert (export.series[0].step_s, export.warnings) == (300, ())
 
@@ -68,7 +90,7 @@ def test_a_file_as_people_save_it_reads_as_the_clean_one(form):
 @pytest.mark.parametrize("form", SAVED_AS)
 def test_the_mapping_that_was_used_reads_the_file_the_same_way_again(form):
     again = read(SAVED_AS[form], **vars(read(SAVED_AS[form]).mapping))
-    assert (pressures(again), again.series[0].times.tolist()) == ({"": VALUES}, TIMES)
+    assert (*pressures(again).values(), again.series[0].times.tolist()) == (VALUES, TIMES)
 
 
 @pytest.mark.parametrize(
@@ -125,6 +147,7 @@ def test_of_two_values_for_one_time_the_first_stands_with_a_warning():
         table(",Tanque 1,Tanque 2\nFecha,Presión (pca),Presión (pca)", "{t},{v},{n}"),
         table("Fecha,Tanque,Presión (pca)", "{t},1,{v}\n{t},2,{n}") + "Total,8,\n",
         table("Fecha,Origen,Presión (pca)", "{t},TQ-01,{v}\n{t},TQ-02,{n}"),
+        table("Tanque 1\nFecha,pca", "{t},{v}") + table("\nTanque 2\nFecha,pca", "{t},{n}"),
         table("Date,Tag,Value,Unit", "{t},Tank1,{v},inH2O\n{t},Tank2,{n},inH2O"),
     ],
 )
@@ -162,9 +185,45 @@ def test_weintek_columns_of_one_name_are_chosen_by_number():
     assert list(pressures(read(content, unit="pca", column=5)).values()) == [VALUES]
 
 
-def test_an_offset_in_the_time_columns_name_overrides_the_zone():
-    export = read(table('#,"Date Time, GMT-08:00","Pres, psi"', "{n},{t},0.01"))
-    assert export.series[0].start == at("2026-03-02T23:50-08:00")
+@pytest.mark.parametrize(
+    ("header", "row", "offset"),
+    [
+        ('#,"Date Time, GMT-08:00","Pres, psi"', "{n},{t},0.01", "-08:00"),
+        ("TimestampUtc,pca", "{t},{v}", "Z"),
+        ("Zona horaria: UTC-5\nFecha,pca", "{t},{v}", "-05:00"),
+        ("Fecha,Zona,pca", "{t},UTC,{v}", "Z"),
+    ],
+)
+def test_an_offset_that_the_file_states_overrides_the_zone(header, row, offset):
+    assert read(table(header, row)).series[0].start == at(f"2026-03-02T23:50{offset}")
+
+
+@pytest.mark.parametrize(
+    ("heading", "two_pca"),
+    [("PresionkPa", 0.4981778), ("Presión (cmH2O)", 5.08), ("Presión (bar)", 0.004981778)],
+)
+def test_a_rarer_unit_is_read_whatever_the_title_says(heading, two_pca):
+    export = read(f"Límite de presión: 2 pca\nFecha,{heading}\n2026-03-02 00:00,{two_pca}")
+    assert pressures(export) == {"": [2]}
+
+
+def test_a_new_header_further_down_changes_the_unit():
+    export = read(CLEAN + "Fecha,Presión (mmH2O)\n2026-03-03 00:10,50.8\n")
+    assert (pressures(export), export.warnings) == ({"": [*VALUES, 2]}, ())
+
+
+def test_tables_side_by_side_each_keep_their_own_times():
+    export = read(table("Fecha,T1 (pca),Fecha,T2 (pca)", "{t},{v},2026-04-0{n} 00:00,{n}"))
+    assert [series.start for series in export.series] == [TIMES[0], at("2026-04-01 00:00")]
+
+
+def test_a_heading_settles_the_order_of_the_date():
+    export = read("Date (MM/DD/YYYY),pca\n03/04/2026 10:00,1\n")
+    assert export.series[0].start == at("2026-03-04 10:00")
+
+
+def test_a_vacuum_with_no_sign_is_pointed_out():
+    assert "sin signo" in read(table("Fecha,Vacío (pca)", "{t},{n}")).warnings[0]
 
 
 @pytest.mark.parametrize("arrange", [list, lambda rows: rows[::-1], sorted])
@@ -213,9 +272,13 @@ def test_a_short_year_is_read_last_and_the_file_says_so():
         (table("Fecha,pca", "{t},ERR"), {}, "column", "ninguna lectura"),
         (table("Fecha,pca", "{t},{c}"), {}, None, "la coma separa"),
         (table("Fecha,pca", "{t:%Y-%m-%d},{v}"), {}, None, "no la hora"),
+        (table("Fecha,Presión (Pa x10)", "{t},{v}"), {}, "unit", "factor de escala"),
+        (table("Límites de presión: 2 pca\nFecha,Presión (daPa)", "{t},{v}"), {}, "unit", "en qué unidad"),
+        (table("Presión atmosférica: 780 mbar\nFecha,Presión", "{t},{v}"), {}, "unit", "en qué unidad"),
+        ("Fecha,pca\n" + "".join(f"2026-03-02 {t},1\n" for t in ("12:50", "12:55", "1:00", "1:05")), {}, None, "a. m. o p. m."),
         (HEADER, {}, None, "no tiene filas"),
     ],
-)
+)  # fmt: skip
 def test_a_refusal_names_its_cause_and_what_would_settle_it(content, mapping, needs, cause):
     error = refusal(content, **mapping)
     assert error.needs == needs
