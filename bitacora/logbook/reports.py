@@ -30,6 +30,12 @@ class Listing:
     note: str = ""
     empty: str = "No hay."
 
+    @property
+    def is_of_figures(self) -> bool:
+        """Such a table is read down its columns, so a narrow screen must not take it apart."""
+        cells = [cell for row in self.rows[:1] for cell in row if not isinstance(cell, Folio)]
+        return 2 * sum(isinstance(cell, int | Decimal) for cell in cells) > len(cells)
+
 
 @dataclass(frozen=True)
 class Figure:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 
 SHOWN_DIGITS = 6
+_CHECKED_DIGITS, _CHECKED_PLACES = 4, 3
 VERDICTS: Mapping[object, str] = {True: "Cumple", False: "No cumple", None: "Sin evaluar"}
 
 
@@ -106,11 +107,16 @@ class Check:
         return f"{'+' if self.margin > 0 else ''}{figure(self.margin, unit, digits=3)}"
 
     def _figure(self, value: Decimal | int, *, unit: bool = True) -> str:
-        """With as many digits as it takes for a near miss not to look like the limit."""
-        digits = SHOWN_DIGITS
-        if self.margin and self.value and not self.passed:
-            digits = max(digits, Decimal(self.value).adjusted() - self.margin.adjusted() + 1)
-        return figure(value, self.unit if unit else "", digits=digits)
+        """What was typed shows whole. What was worked out is cut short, but never so short that a
+        near miss looks like the limit."""
+        number = Decimal(value).normalize()
+        _, written, exponent = number.as_tuple()
+        magnitude = number.adjusted()
+        is_typed = -int(exponent) <= _CHECKED_PLACES
+        digits = len(written) if is_typed else min(_CHECKED_DIGITS, magnitude + 1 + _CHECKED_PLACES)
+        if self.margin:
+            digits = max(digits, magnitude - self.margin.adjusted() + 1)
+        return figure(number, self.unit if unit else "", digits=max(digits, 1))
 
 
 def _margin(

@@ -1,6 +1,7 @@
 """Reads a calculation's input, naming by its path whatever it refuses: `fillings[3].litres`."""
 
 import re
+import unicodedata
 from collections.abc import Collection, Mapping
 from datetime import date, datetime
 from decimal import Decimal
@@ -72,12 +73,14 @@ class Given:
         return value
 
     def text(self, key: str, *, default: str | None = None) -> str:
-        if default is not None and key not in self:
-            return default
-        value = self._value(key)
-        text = " ".join(str(value).split()) if type(value) in (str, int, Decimal) else ""
-        if not text or len(text) > MAX_TEXT or not text.isprintable():
-            raise self.impossible(key, f"Debe ser un texto de 1 a {MAX_TEXT} caracteres.")
+        """On one line, and without what cannot be seen."""
+        value = "" if default is not None and key not in self else self._value(key)
+        if type(value) not in (str, int, Decimal) or len(str(value)) > MAX_TEXT:
+            raise self.impossible(key, f"Debe ser un texto de hasta {MAX_TEXT} caracteres.")
+        visible = (each for each in str(value) if each.isprintable() or each.isspace())
+        text = " ".join("".join(visible).split()) or default
+        if text is None:
+            raise self.impossible(key, "Falta este dato.")
         return text
 
     def name(self, key: str, noun: str, place: int) -> str:
@@ -160,9 +163,16 @@ def _number(
 
 
 def _choice(value: object, path: str, options: Collection[str]) -> str:
-    if not isinstance(value, str) or value not in options:
+    """Whatever its case, its accents and the spaces around it."""
+    known = {_bare(option): option for option in options}
+    if not isinstance(value, str) or (option := known.get(_bare(value[:MAX_TEXT]))) is None:
         raise Impossible(f"{_quoted(value)} no es una opción; hay {', '.join(options)}.", path)
-    return value
+    return option
+
+
+def _bare(word: str) -> str:
+    letters = unicodedata.normalize("NFKD", word.strip().casefold())
+    return "".join(each for each in letters if not unicodedata.combining(each))
 
 
 def _quoted(value: object) -> str:

@@ -17,6 +17,11 @@ _WITH_A_UNIT = re.compile(r"(?P<number>[-0-9., ]*[0-9])\s*(?P<unit>[^-0-9.,\s]\S
 _EITHER = re.compile(r"\W*[1-9][0-9]{0,2}([.,])[0-9]{3}")
 
 
+def is_unstated(cell: str) -> bool:
+    """«N/A», «N/D» or a dash, which is how a form says that a cell was not forgotten."""
+    return fold(cell) in ("", "na", "n a", "nd", "n d", "no aplica", "sin dato") and "#" not in cell
+
+
 def words_of(heading: str) -> list[str]:
     return fold_name(heading.replace("%", " porcentaje ")).split()
 

@@ -7,6 +7,7 @@ from datetime import date, timedelta
 from itertools import pairwise
 from typing import Any
 
+from bitacora.readers.columns import is_unstated, without_unit
 from bitacora.readers.errors import Unreadable, quoted
 from bitacora.readers.field_sheet_layout import (
     GASES,
@@ -36,7 +37,7 @@ _WORDS: dict[str, dict[str, object]] = {
     "gas": {fold(label): gas for gas, label in GASES.items()},
 }
 _EXPECTED = {
-    "number": "un número sin unidades ni separador de miles",
+    "number": "un número en la unidad que se pide, sin separador de miles",
     "yes_no": "«sí» ni «no»",
     "gas": "«propano» ni «butano»",
     "day": "una fecha como 31/03/2026",
@@ -88,9 +89,10 @@ class FieldSheets:
 
     def _add_general(self, rows: Sequence[Row], *, in_workbook: bool) -> None:
         rows = [row for row in rows if row.cells[1]]
-        numbers = _Numbers([row.cells[1] for row in rows], in_workbook=in_workbook)
-        for row in rows:
-            label, cell = row.cells
+        cells = [without_unit(row.cells[1], row.cells[0]) for row in rows]
+        numbers = _Numbers(cells, in_workbook=in_workbook)
+        for row, cell in zip(rows, cells, strict=True):
+            label = row.cells[0]
             place = f"Hoja «{GENERAL_NAME}», renglón {row.line}, {quoted(label)}"
             if (slot := _GENERAL_SLOTS.get(fold(label))) is None:
                 raise Unreadable(f"{place}: no es un dato de la plantilla.")
@@ -102,6 +104,7 @@ class FieldSheets:
     def _add_list(self, sheet: ListSheet, rows: Sequence[Row], *, in_workbook: bool) -> None:
         # The template comes with the minutes numbered.
         rows = [row for row in rows if sheet is not PRESSURES or row.cells[1]]
+        rows = [Row(row.line, tuple(map(_bare, sheet.columns, row.cells))) for row in rows]
         items: list[dict[str, Any]] = [{} for _ in rows]
         numeric = [place for place, slot in enumerate(sheet.columns) if slot.holds == "number"]
         numbers = _Numbers([row.cells[x] for row in rows for x in numeric], in_workbook=in_workbook)
@@ -117,6 +120,10 @@ class FieldSheets:
         if items:
             listed = [item["pca"] for item in items] if sheet is PRESSURES else items
             _put(self.values, sheet.path, listed)
+
+
+def _bare(slot: Slot, cell: str) -> str:
+    return without_unit(cell, slot.label) if slot.holds == "number" else cell
 
 
 def _rows_under(grid: Grid, name: str, labels: Sequence[str]) -> list[Row] | None:
@@ -145,7 +152,8 @@ def _rows_under(grid: Grid, name: str, labels: Sequence[str]) -> list[Row] | Non
 def _rows_from(grid: Grid, first: int, columns: Sequence[int]) -> Iterator[Row]:
     for index in grid.written_rows(range(first, len(grid))).tolist():
         whole = grid.row(index)
-        cells = tuple(whole[column] if column < len(whole) else "" for column in columns)
+        written = (whole[column] if column < len(whole) else "" for column in columns)
+        cells = tuple("" if is_unstated(cell) else " ".join(cell.split()) for cell in written)
         if not is_blank(cells):
             yield Row(int(grid.lines[index]), cells)
 

@@ -3,7 +3,7 @@
 import re
 from decimal import Decimal
 
-from bitacora.readers.columns import body_of, column_with, numbers_in
+from bitacora.readers.columns import body_of, column_with, is_unstated, numbers_in
 from bitacora.readers.errors import Unreadable, quoted
 from bitacora.readers.tables import Row, Table, read_table
 from bitacora.readers.words import fold
@@ -30,7 +30,8 @@ _REQUIRED = {
     "pct": "% en masa",
     "voc": "Es COV",
 }
-_NUMBERS = ("consumption", "pct", "density_kg_m3", "vapour_pressure_kpa")
+_OPTIONAL_NUMBERS = ("density_kg_m3", "vapour_pressure_kpa")
+_NUMBERS = ("consumption", "pct", *_OPTIONAL_NUMBERS)
 _UNITS = {
     **dict.fromkeys(("t", "ton", "tons", "tonelada", "toneladas"), "t"),
     **dict.fromkeys(("kg", "kgs", "kilos", "kilogramos"), "kg"),
@@ -59,6 +60,8 @@ def read_materials(content: bytes) -> list[tuple[int, Species]]:
             raise Unreadable(f"Falta la columna «{_REQUIRED[key]}».")
     rows = body_of(table, data_has=columns["voc"])
     texts = {key: [" ".join(row.cells[n].split()) for row in rows] for key, n in columns.items()}
+    for key in texts.keys() & _OPTIONAL_NUMBERS:
+        texts[key] = ["" if is_unstated(cell) else cell for cell in texts[key]]
     written, texts["pct"] = texts["pct"], [_top_of(cell) for cell in texts["pct"]]
     named = {key: quoted(table.columns[n]) for key, n in columns.items() if key in _NUMBERS}
     numbers = numbers_in({named[key]: texts[key] for key in named}, [row.line for row in rows])

@@ -28,6 +28,7 @@ from bitacora.web.laboratory_forms import (
     entry_page,
     only_with_an_srv,
     report_or_404,
+    require_a_file,
     write,
 )
 from bitacora.web.notices import Notice
@@ -54,7 +55,7 @@ _TOLD_DAYS_AHEAD = 3
 _TESTED = replace(
     OCCURRED_AT,
     label="Cuándo terminó la prueba",
-    help="De aquí se cuenta el plazo de la siguiente.",
+    help="De aquí cuenta el plazo de la siguiente. La hora puede ser aproximada.",
 )
 
 
@@ -85,7 +86,10 @@ def new_report() -> Response:
         with form.catching():
             data = form.values()
             if _TESTED.key not in data:
-                raise Refused("Falta este dato.", field=_TESTED.key)
+                raise Refused(
+                    "Anota el día y también la hora, aunque sea aproximada.", field=_TESTED.key
+                )
+            require_a_file("Adjunta el PDF del informe, o fotos si solo lo tienes en papel.")
             tested = data.pop(_TESTED.key)
             record = write(submission_of(form, TEST_REPORT.name, data, tested))
             return done(url_for(".report", folio=record.folio), f"Folio {record.folio} guardado.")

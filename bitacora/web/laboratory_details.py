@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 
-from flask import Blueprint, Response, request, url_for
+from flask import Response, request, url_for
 
 from bitacora.audit.field_sheet_template import field_sheet_template
 from bitacora.ledger.entry import Data
@@ -17,19 +17,16 @@ from bitacora.norms.nom004 import paperwork, sequence
 from bitacora.norms.nom004.nine_tests import LAST_OF_FIRST_DAY, NUMBERS, TESTS, title_of
 from bitacora.web.access import allow
 from bitacora.web.forms import Form
+from bitacora.web.laboratory import pages
 from bitacora.web.laboratory_forms import (
     download,
     entry_page,
-    only_with_an_srv,
     report_or_404,
     write,
 )
 from bitacora.web.recording import submission_of
 from bitacora.web.replies import done
 from bitacora.web.visit import visit
-
-pages = Blueprint("laboratory_details", __name__)
-pages.before_request(only_with_an_srv)
 
 _COLUMNS = ("number", "result", "day", "start", "end")
 _SPARE_ROWS = 9

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from io import BytesIO
 
-from flask import Response, abort, send_file
+from flask import Response, abort, request, send_file
 
 from bitacora.ledger.entry import Data
 from bitacora.logbook.books.nom004.testing.review import report_named
@@ -27,6 +27,11 @@ def report_or_404(folio: int) -> Record:
         return report_named(visit.reader, folio)
     except Refused:
         abort(404)
+
+
+def require_a_file(advice: str) -> None:
+    if not any(file.filename for file in request.files.getlist("files")):
+        raise Refused(advice, field="files")
 
 
 def write(submission: Submission) -> Record:

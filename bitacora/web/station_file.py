@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from flask import Blueprint, Response, abort, render_template, request, url_for
+from flask import Blueprint, Response, abort, render_template, url_for
 
 from bitacora.audit.pdf.laboratory import equipment_pdf
 from bitacora.ledger.entry import Data
@@ -12,6 +12,7 @@ from bitacora.logbook.books.nom004.station import scope_of
 from bitacora.logbook.books.nom004.testing.documents import DOCUMENT, documents
 from bitacora.logbook.books.nom004.testing.equipment_table import equipment_table
 from bitacora.logbook.books.nom004.testing.station_file import (
+    INCLUDES_MODIFICATION,
     INSTALLATION,
     PROJECT_VERSION,
     station_file,
@@ -23,7 +24,7 @@ from bitacora.norms.nom004.installation import EVIDENCE, PROJECT_PARTS
 from bitacora.web import navigation, notices
 from bitacora.web.access import allow
 from bitacora.web.forms import Form
-from bitacora.web.laboratory_forms import download, entry_page, only_with_an_srv
+from bitacora.web.laboratory_forms import download, entry_page, only_with_an_srv, require_a_file
 from bitacora.web.notices import Notice
 from bitacora.web.recording import record_or_404, suggested_values
 from bitacora.web.visit import visit
@@ -43,6 +44,7 @@ navigation.offer(
     ),
 )
 
+_ATTACH = "Adjunta los archivos de lo que marcaste."
 _FROM_THE_REGISTER = Flag("from_register", "Hacer la parte 8 con el registro de equipos de hoy")
 
 
@@ -63,16 +65,18 @@ def index() -> str:
 @pages.route("/file/project", methods=["GET", "POST"])
 @allow(SUPERVISORS)
 def project() -> Response:
+    outdated = station_file(visit.reader).unreflected
     *first, notes = (
         replace(field, required=False) if field.key == "parts" else field
         for field in PROJECT_VERSION.fields
+        if outdated or field is not INCLUDES_MODIFICATION
     )
     form = Form((*first, _FROM_THE_REGISTER, notes))
 
     def data() -> Data:
         values = form.values()
         if values.get("parts"):
-            _require_a_file()
+            require_a_file(_ATTACH)
         if values.pop(_FROM_THE_REGISTER.key, False):
             values["parts"] = [*values.get("parts", ()), "equipment"]
             values["equipment"] = equipment_table(visit.reader)
@@ -95,7 +99,7 @@ def installation() -> Response:
         if "installed_on" not in values and "evidence" not in values:
             raise Refused("Anota el día de la instalación, o marca qué demuestran los archivos.")
         if "evidence" in values:
-            _require_a_file()
+            require_a_file(_ATTACH)
         return values
 
     files = "Actas, constancias o fotos"
@@ -128,11 +132,6 @@ def equipment(folio: int | None = None) -> Response:
 
 def _back() -> tuple[str, str]:
     return url_for("station_file.index"), "Expediente"
-
-
-def _require_a_file() -> None:
-    if not any(file.filename for file in request.files.getlist("files")):
-        raise Refused("Adjunta los archivos de lo que marcaste.", field="files")
 
 
 @notices.shown(pages, "waiting")

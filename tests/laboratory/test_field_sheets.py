@@ -74,6 +74,21 @@ def test_dates_and_answers_typed_as_text():
     assert found["fillings"][0]["orvr"] is True
 
 
+def test_a_cell_may_repeat_its_unit_or_say_that_it_does_not_apply():
+    typed = {
+        "Generales": {"B7": "291.15 K", "B22": "N/A"},
+        "Suministros": {"A5": "Tsuru\nblanco", "B5": "23 L", "D5": "—"},
+    }
+    found = read(workbook(readings(), **typed))
+    first = found["fillings"][0]
+    assert (found["ambient_k"], first["vehicle"], first["litres"]) == (
+        "291.15",
+        "Tsuru blanco",
+        "23",
+    )
+    assert "processor" not in found and "orvr" not in first
+
+
 def test_a_name_that_looks_like_a_formula_stays_text():
     content = field_sheet_template({"instruments": [{"name": "=1+1"}]})
     assert openpyxl.load_workbook(BytesIO(content))["Instrumentos"]["A5"].data_type == "s"

@@ -43,10 +43,13 @@ def upload(content):
 
 def test_a_report_takes_one_form_and_needs_the_day_of_its_test(book, enter):
     visitor = enter("supervisora")
-    assert "Cuándo terminó la prueba : Falta" in visitor.refusal("/new/test-report", **REPORT)
+    assert "Cuándo terminó la prueba : Anota el día" in visitor.refusal(
+        "/new/test-report", **REPORT
+    )
     early = REPORT | {"occurred_at": TESTED, "issued_on": "2026-03-03"}
-    assert "anterior a la prueba" in visitor.refusal("/new/test-report", **early)
+    assert "anterior a la prueba" in visitor.refusal("/new/test-report", **early, **upload(b"x"))
     typed = REPORT | {"occurred_at": TESTED, "signer": "Ing. Muñoz", "approval": "AP-7"}
+    assert "Adjunta el PDF" in visitor.refusal("/new/test-report", **typed)
     page = visitor.read(
         visitor.save("/new/test-report", **typed, files=(BytesIO(b"%PDF"), "i.pdf"))
     )

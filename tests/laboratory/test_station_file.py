@@ -84,6 +84,18 @@ def test_a_modification_asks_for_a_new_version_and_starts_the_90_days(book, ente
     assert state(book)["project"] is True
 
 
+def test_a_version_drawn_before_the_works_counts_if_it_says_that_it_includes_them(book, enter):
+    visitor, drawn = enter("supervisora"), {"dated": "2026-01-15", "parts": list(PROJECT_PARTS)}
+    assert "Incluye la última modificación" not in visitor.read("/file/project")
+    book.record("modification", at="2026-02-01T10:00", notes="Otra bomba de vacío")
+    visitor.save("/file/project", version="A", **drawn, **attached())
+    assert state(book)["project"] is False
+    visitor.save("/file/project", version="B", includes_modification="y", **drawn, **attached())
+    assert state(book)["project"] is True
+    book.record("modification", at="2026-03-01T10:00", notes="Otro procesador")
+    assert state(book)["project"] is False
+
+
 @pytest.mark.parametrize(
     ("installed", "covered"),
     [("2021-05-19", False), ("2021-05-20", True), ("2024-05-20", True), ("2024-05-21", False)],

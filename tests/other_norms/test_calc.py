@@ -1,10 +1,11 @@
 import json
+from decimal import Decimal
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bitacora.norms.calculation import Impossible
+from bitacora.norms.calculation import Impossible, within
 from bitacora.norms.inventory import calculation as inventory
 from bitacora.norms.nadf010 import calculation as nadf010
 from bitacora.norms.nadf011 import calculation as nadf011
@@ -32,7 +33,7 @@ def test_each_worked_case_gives_its_result_with_no_station(cli, norm):
 def test_people_get_each_input_unit_section_and_what_is_lacking(cli):
     printed = cli("calc", "nom085", FILES["nom085"]).stdout
     assert "Capacidad térmica nominal: 300 GJ/h" in printed
-    assert "[Tabla 1] NO CUMPLE · NOx: 196.97 ppm; máximo 110 ppm" in printed
+    assert "[Tabla 1] NO CUMPLE · NOx: 197 ppm; máximo 110 ppm" in printed
     assert "particles_mg_m3" in printed
     assert "No sustituye a un laboratorio" in cli("calc", "nom004", FILES["nom004"]).stdout
     assert "proyecto de norma" in cli("calc", "nadf011", FILES["nadf011"]).stdout
@@ -93,3 +94,22 @@ def test_any_odd_value_gives_a_result_or_a_refusal(norm, data):
         assert refusal.message
     else:
         assert json.loads(json.dumps(result, allow_nan=False))["norm"]
+
+
+def test_a_choice_is_the_same_whatever_its_case_and_accents():
+    found = nadf011.calculate({"sector": " Impresión"})
+    assert found.results["threshold_tonnes"] == 11
+
+
+@pytest.mark.parametrize(
+    ("value", "shown"),
+    [
+        (Decimal(260) / 3, "86.67 %"),
+        (Decimal("84.99961"), "84.9996 %"),
+        (Decimal("85.00004"), "85.00004 %"),
+        (Decimal("92.655"), "92.655 %"),
+        (Decimal(1) / 360, "0.003 %"),
+    ],
+)
+def test_a_checks_figure_is_short_but_never_looks_like_its_limit(value, shown):
+    assert within("efficiency", "Eficiencia", value, "%", section="", least=85).shown == shown

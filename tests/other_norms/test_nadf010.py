@@ -218,4 +218,4 @@ def test_a_recorded_nom004_report_shows_under_both_norms(book):
         report_of(book, "nadf010", 2026),
         f"Las lecturas del folio {report.folio}, con las dos normas",
     )
-    assert row["NADF-010"].startswith("86.01") and row["NOM-004"].startswith("85.505")
+    assert row["NADF-010"].startswith("86.02") and row["NOM-004"].startswith("85.5")

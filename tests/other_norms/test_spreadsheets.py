@@ -102,6 +102,10 @@ def test_a_range_counts_as_its_top(cell, top):
     assert species(f"Insumo,Consumo (kg),% en masa,COV\nA,5,{cell},sí\n")[0][2:4] == ("kg", top)
 
 
+def test_a_safety_sheet_may_have_no_density():
+    assert species(MATERIALS.replace("10,t,,", "10,t,N/D,")) == species(MATERIALS)
+
+
 def test_a_total_is_left_out_but_a_product_named_total_is_not():
     content = MATERIALS.replace("Limpiador", "Total\xa0Clean") + "Total,25,,,,,,\n"
     assert species(content)[-1] == ("Total Clean", 15000, "L", 50, True)

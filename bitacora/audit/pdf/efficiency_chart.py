@@ -61,8 +61,8 @@ def efficiency_chart(reviews: Sequence[Review]) -> str:
     parts += [
         f'<circle cx="56" cy="240" r="4.5" fill="{_GREEN}"/>',
         '<text x="68" y="244">Laboratorio</text>',
-        f'<circle cx="176" cy="240" {hollow}/><text x="192" y="244">Recalculada</text>',
-        f'<path d="M296 240h28" {dashed}/><text x="332" y="244">Mínimo de la norma</text>',
+        f'<circle cx="236" cy="240" {hollow}/><text x="252" y="244">Recalculada</text>',
+        f'<path d="M420 240h28" {dashed}/><text x="456" y="244">Mínimo de la norma</text>',
     ]
     return (
         '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 760 254" font-family="Inter" '

@@ -46,7 +46,13 @@ def required_contents(test_type: str) -> Mapping[str, tuple[str, str]]:
 
 def report_contents(present: Collection[str], test_type: str) -> Part:
     checks = (
-        Check(key=f"contents.{key}", label=label, section=section, passed=key in present)
+        Check(
+            key=f"contents.{key}",
+            label=label,
+            section=section,
+            passed=key in present,
+            note="" if key in present else "No viene en el informe.",
+        )
         for key, (section, label) in required_contents(test_type).items()
     )
     return Part(key="report_contents", title="Contenido del informe", checks=tuple(checks))

@@ -5,10 +5,13 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
+from itertools import chain
 
 from bitacora.logbook import spanish
 from bitacora.logbook.books.inventory.control import Control, History, Stop
 from bitacora.logbook.books.inventory.sales import GRADES, Sold, months_sold
+from bitacora.logbook.books.nadf010.testing import TEST
+from bitacora.logbook.books.nom004.laboratory import TEST_REPORT
 from bitacora.logbook.books.yearly import of_the_year
 from bitacora.logbook.fields import Cell
 from bitacora.logbook.reader import Reader
@@ -219,8 +222,8 @@ def _warnings(reader: Reader, year: int, sold: list[Sold], stops: list[Stop]) ->
         if not stop.ended:
             counted = "sigue contando" if stop.span.end > stop.span.start else "no se pudo contar"
             yield f"El paro del folio {stop.folio} no tiene hora de término, así que {counted}."
-    for test in of_the_year(reader, "test_report", year):
-        if test.data["result"] == "failed":
+    for test in chain(*(of_the_year(reader, kind.name, year) for kind in (TEST_REPORT, TEST))):
+        if test.data["result"] == "failed" and test.data.get("type") != "prototype":
             yield (
                 f"La prueba del folio {test.folio} no se aprobó. El inventario solo usa las "
                 "aprobadas, así que la emisión real pudo ser mayor."

@@ -18,6 +18,9 @@ NADF010 = Book(
     kinds=(testing.TEST,),
     obligations=(testing.obligations,),
     report=Yearly(
-        title="Prueba NADF-010", icon="flask-conical", hint="Ciudad de México", make=report.make
+        title="Prueba local del SRV",
+        icon="flask-conical",
+        hint="NADF-010, Ciudad de México",
+        make=report.make,
     ),
 )

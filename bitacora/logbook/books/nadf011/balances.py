@@ -70,7 +70,7 @@ def balance_calculation(reader: Reader, record: Record) -> Calculation:
             continue
         if mark := reader.latest(study_topic(equipment.id), until=until):
             (study,) = reader.records([mark.folio])
-            name = f"{_plain(equipment.title)[:200]}, {spanish.short_day(mark.at.date())}"
+            name = f"{equipment.title[:200]}, {spanish.short_day(mark.at.date())}"
             studies.append({"name": name} | {k: study.data[k] for k in ("inlet_ppm", "outlet_ppm")})
         else:
             unproven += 1
@@ -103,10 +103,6 @@ def obligations(reader: Reader, as_of: date) -> Iterator[Deadline]:
     )
 
 
-def _plain(name: str) -> str:
-    return " ".join("".join(each if each.isprintable() else " " for each in name).split()) or "?"
-
-
 def _given(data: Data) -> Data:
     """A material is its name in one process. Its rows repeat its consumption, counted once."""
     materials: dict[tuple[str, str], list[Data]] = {}
@@ -131,7 +127,7 @@ def _material(rows: list[Data]) -> Data:
         raise Refused(f"{quoted(first['material'])} {problem}", field="species")
     amount = Decimal(first["consumption"])
     return {
-        "name": _plain(first["material"]),
+        "name": first["material"],
         "voc_pct": [row["pct"] for row in rows if row["voc"]],
         "other_pct": [row["pct"] for row in rows if not row["voc"]],
     } | (

@@ -126,7 +126,7 @@ def _studies(reader: Reader, studies: list[Record]) -> Listing:
     ]
     columns = {"Folio": 0.7, "Fecha": 1.3, "Equipo": 2, "Laboratorio": 2}
     readings = {"Entrada (ppm)": 1, "Salida (ppm)": 1, "Eficiencia (%), Ec. 1": 1.3}
-    return Listing("Estudios de eficiencia", columns | readings, rows)
+    return Listing("Estudios de eficiencia", columns | readings, rows, empty="Ninguno en el año.")
 
 
 def _failures(reader: Reader, failures: list[Record]) -> Listing:
@@ -150,7 +150,12 @@ def _failures(reader: Reader, failures: list[Record]) -> Listing:
             ]
         )
     columns = {"Folio": 0.7, "Desde": 1.5, "Equipo": 1.7, "Falla": 2, "Causa": 2}
-    return Listing("Fallas", columns | {"Reparación (h)": 1.3, "Parado (h)": 1}, rows)
+    return Listing(
+        "Fallas",
+        columns | {"Reparación (h)": 1.3, "Parado (h)": 1},
+        rows,
+        empty="Ninguna en el año.",
+    )
 
 
 def _releases(reader: Reader, releases: list[Record]) -> Listing:
@@ -162,7 +167,7 @@ def _releases(reader: Reader, releases: list[Record]) -> Listing:
         for each in releases
     ]
     columns = {"Folio": 0.7, "Fecha": 1.7, "Qué pasó": 5, "COV (kg)": 1}
-    return Listing("Eventos extraordinarios", columns, rows)
+    return Listing("Eventos extraordinarios", columns, rows, empty="Ninguno en el año.")
 
 
 def _species(balance: Record) -> Listing:

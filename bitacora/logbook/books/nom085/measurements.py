@@ -45,7 +45,7 @@ _MARKED = _READINGS | _GASES | {"oxygen": "oxygen_pct", "sulphur": "sulphur_pct"
 def given_of(equipment: Record, data: Data) -> Data:
     """The input of `calc nom085` for one measurement."""
     given = {
-        "name": " ".join(each if each.isprintable() else "?" for each in equipment.title.split()),
+        "name": equipment.title,
         "age": equipment.data["age"],
         "capacity_gj_h": capacity_gj_h(equipment.data),
         "zone": equipment.data["zone"],

@@ -7,13 +7,16 @@ from bitacora.ledger.entry import Data
 from bitacora.logbook import spanish
 from bitacora.logbook.books.nom004.laboratory import MODIFIED, TEST_REPORT
 from bitacora.logbook.books.nom004.station import srv_started
-from bitacora.logbook.fields import Choices, Day, Integer, Rows, Text
+from bitacora.logbook.fields import Choices, Day, Flag, Integer, Rows, Text
 from bitacora.logbook.kinds import Kind
 from bitacora.logbook.reader import Mark, Reader
 from bitacora.logbook.records import Record
 from bitacora.logbook.roles import SUPERVISORS
 from bitacora.norms.calculation import Check
 from bitacora.norms.nom004 import installation as norm
+
+# A project is often drawn before the works, and so is dated before the modification.
+INCLUDES_MODIFICATION = Flag("includes_modification", "Incluye la última modificación del SRV")
 
 PROJECT_VERSION = Kind(
     name="project_version",
@@ -40,6 +43,7 @@ PROJECT_VERSION = Kind(
                 Text("make_and_model", "Marca y modelo"),
             ),
         ),
+        INCLUDES_MODIFICATION,
         Text("notes", "Qué cambia", multiline=True),
     ),
     writers=SUPERVISORS,
@@ -127,6 +131,8 @@ def station_file(reader: Reader) -> StationFile:
 
 def _takes_in(version: Record, modified: Mark) -> bool:
     """Of two on one day, the order in the book decides."""
+    if version.data.get(INCLUDES_MODIFICATION.key) and version.folio > modified.folio:
+        return True
     dated = date.fromisoformat(version.data["dated"])
     return (dated, version.folio) > (modified.at.date(), modified.folio)
 
