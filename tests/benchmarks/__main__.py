@@ -8,15 +8,17 @@ import sys
 
 from tests.benchmarks.measuring import run
 
-WITH_A_FOLDER = ("appends", "verification", "growth", "pages", "exporting", "footprint")
+BENCHMARKS = (
+    *("appends", "verification", "analysis", "growth", "pages"),
+    *("exporting", "footprint", "yearly_reports", "chain"),
+)
 
 
 def main(folder):
     missed = False
-    for name in ("analysis", *WITH_A_FOLDER, "chain"):
+    for name in BENCHMARKS:
         print(f"\n{name}", flush=True)
-        given = [folder] if name in WITH_A_FOLDER else []
-        missed |= bool(subprocess.call([sys.executable, "-m", f"tests.benchmarks.{name}", *given]))
+        missed |= bool(subprocess.call([sys.executable, "-m", f"tests.benchmarks.{name}", folder]))
     return missed
 
 

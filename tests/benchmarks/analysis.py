@@ -1,18 +1,13 @@
-"""Reading and rules over a million readings, against a `csv` loop that does nothing with its rows.
+"""A million readings: the command beside a script that only parses the file, and beside pandas."""
 
-Run `python -m tests.benchmarks.analysis`. It exits 1 if a target is missed. Each figure is the
-best processor time of five runs, in a fresh process for each file. Not for Windows.
-"""
-
-import csv
-import json
-import resource
+import os
 import subprocess
 import sys
 import tempfile
 import time
 from collections import Counter
 from datetime import datetime, timedelta
+from functools import partial
 from math import sin
 from pathlib import Path
 from random import Random
@@ -20,13 +15,15 @@ from zoneinfo import ZoneInfo
 
 from bitacora.norms.nom004.pressure import assess
 from bitacora.readers.monitor import read_monitor_file
-from tests.benchmarks.measuring import best_times, tell
+from tests.benchmarks.measuring import BITACORA, best_times, run, tell
 
 ROWS = 1_000_000
-RUNS = 5
-MOST_TIMES_CSV = 3
-MOST_MEGABYTES = 300
-MOST_TIMES_FOR_TENFOLD = 12
+BARE_LOOP = """
+import csv, sys
+with open(sys.argv[1], encoding="utf-8", newline="") as file:
+    for _ in csv.reader(file, delimiter=";" if ";" in file.readline() else ","):
+        pass
+"""
 
 
 def breathing(row, random):
@@ -68,74 +65,54 @@ def write(path, kind, rows):
             file.write(line(start + timedelta(minutes=5 * row), pressure(row, random)))
 
 
-def measure(path, rows):
-    def bare_loop():
-        with path.open(encoding="utf-8", newline="") as file:
-            for _ in csv.reader(file, delimiter=";" if ";" in file.readline() else ","):
-                pass
-
-    def analyse():
-        export = read_monitor_file(path.read_bytes(), zone=ZoneInfo("America/Mexico_City"))
-        assert export.readings == rows
-        assert assess({series.sensor: [series] for series in export.series})
-
-    seconds = {bare_loop: [], analyse: []}
-    for _ in range(RUNS):
-        for work, taken in seconds.items():
-            start = time.process_time()
-            work()
-            taken.append(time.process_time() - start)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    megabytes = peak / 1e6 if sys.platform == "darwin" else peak * 1024 / 1e6
-    return min(seconds[bare_loop]), min(seconds[analyse]), megabytes
+def peak_megabytes(command):
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+        _, status, usage = os.wait4(process.pid, 0)
+    assert status == 0
+    return usage.ru_maxrss * 1024 / 1e6
 
 
-def in_fresh_process(path, kind, rows):
-    write(path, kind, rows)
-    return json.loads(
-        subprocess.check_output([sys.executable, "-m", __spec__.name, str(path), str(rows)])
+def findings_in(path, rows):
+    export = read_monitor_file(path.read_bytes(), zone=ZoneInfo("America/Mexico_City"))
+    assert export.readings == rows
+    return Counter(each.rule for each in assess({each.sensor: [each] for each in export.series}))
+
+
+def as_a_command(kind, path):
+    analyze = partial(peak_megabytes, [*BITACORA, "analyze", path, "--json"])
+    ours, bare = best_times(
+        analyze, partial(peak_megabytes, [sys.executable, "-c", BARE_LOOP, path])
     )
+    missed = tell(f"{kind}: analyze, times a csv loop", ours / bare, most=3, detail=f"{ours:.2f} s")
+    return missed | tell(f"{kind}: analyze, MB", analyze(), most=300)
+
+
+def beside_a_tenth(kind, path):
+    """In this process, since starting one would hide most of the smaller file's cost."""
+    write(tenth := path.with_suffix(".tenth"), kind, ROWS // 10)
+    works = partial(findings_in, path, ROWS), partial(findings_in, tenth, ROWS // 10)
+    whole, part = best_times(*works, clock=time.process_time)
+    return tell(f"{kind}: times a tenth of the rows", whole / part, most=12)
 
 
 def beside_pandas(path):
     from tests.benchmarks import with_pandas
 
-    def ours():
-        export = read_monitor_file(path.read_bytes(), zone=ZoneInfo("America/Mexico_City"))
-        return Counter(
-            each.rule for each in assess({each.sensor: [each] for each in export.series})
-        )
-
-    write(path, "plain", ROWS)
-    assert ours() == +Counter(with_pandas.findings(path))
-    mine, theirs = best_times(ours, lambda: with_pandas.findings(path), clock=time.process_time)
-    return tell("Analysis, times a pandas script", mine / theirs, most=1, detail=f"{mine:.2f} s")
+    works = partial(findings_in, path, ROWS), partial(with_pandas.findings, path)
+    assert works[0]() == +Counter(works[1]())
+    ours, theirs = best_times(*works, runs=10, clock=time.process_time)
+    return tell("Analysis, times a pandas script", ours / theirs, most=1, detail=f"{ours:.2f} s")
 
 
-def main():
-    missed = False
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "pressure.csv"
-        for kind in FILES:
-            _, tenth, _ = in_fresh_process(path, kind, ROWS // 10)
-            bare, whole, megabytes = in_fresh_process(path, kind, ROWS)
-            holds = (
-                whole / bare <= MOST_TIMES_CSV
-                and megabytes < MOST_MEGABYTES
-                and whole / tenth <= MOST_TIMES_FOR_TENFOLD
-            )
-            missed |= not holds
-            print(
-                f"{kind}: {whole:.2f} s, {whole / bare:.1f} times csv's {bare:.2f} s, "
-                f"{megabytes:.0f} MB, {whole / tenth:.1f} times a tenth of the rows: "
-                + ("holds" if holds else "MISSED")
-            )
-        missed |= beside_pandas(path)
-    return int(missed)
+def main(folder):
+    with tempfile.TemporaryDirectory(dir=folder) as scratch:
+        paths = {kind: Path(scratch, f"{number}.csv") for number, kind in enumerate(FILES)}
+        for kind, path in paths.items():
+            write(path, kind, ROWS)
+        # Commands first: a child's peak is never less than its parent's size when it began.
+        missed = [each(*file) for each in (as_a_command, beside_a_tenth) for file in paths.items()]
+        return beside_pandas(paths["plain"]) | any(missed)
 
 
 if __name__ == "__main__":
-    if len(sys.argv) > 1:
-        print(json.dumps(measure(Path(sys.argv[1]), int(sys.argv[2]))))
-    else:
-        sys.exit(main())
+    run(main)

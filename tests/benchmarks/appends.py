@@ -1,16 +1,19 @@
 """Durable appends of one note, singly and in batches, beside bare sqlite3 and `eventsourcing`.
 
-All three use WAL with synchronous=FULL, on the same disk.
+All use WAL with synchronous=FULL, on the same disk.
 """
 
 import json
 import sqlite3
 import tempfile
+from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 
 from eventsourcing.application import Application
 from eventsourcing.domain import Aggregate, event
 
+from bitacora.ledger.entry import Draft
 from bitacora.logbook.opening import open_installation
 from bitacora.logbook.recording import Submission, submit_each
 from bitacora.logbook.roles import Actor
@@ -34,6 +37,20 @@ def ours(folder):
     def append(count):
         with book.logbook.writing() as writer:
             assert len(list(submit_each(writer, [note] * count))) == count
+
+    return append
+
+
+def ledger_alone(folder):
+    """Hashed, chained and signed, but neither validated nor indexed: the nearest to theirs."""
+    logbook = Book.open(open_installation(folder / "ledger", create=True), {}).logbook
+    note = partial(Draft, kind="note", author="a", via="cli", data={"notes": NOTE})
+
+    def append(count):
+        with logbook.writing() as writer:
+            now = datetime.now(UTC)
+            for _ in range(count):
+                writer.log.append(note(occurred_at=now), now=now)
 
     return append
 
@@ -74,20 +91,18 @@ def bare(folder):
 def main(folder):
     missed = False
     with tempfile.TemporaryDirectory(dir=folder) as scratch:
-        appends = [make(Path(scratch)) for make in (ours, theirs, bare)]
+        appends = [make(Path(scratch)) for make in (ours, ledger_alone, theirs, bare)]
         for what, times, count, least in (("Single", SINGLES, 1, 0.5), ("Batched", 1, BATCH, 5)):
             works = (
                 lambda each=each, times=times, count=count: [each(count) for _ in range(times)]
                 for each in appends
             )
-            rates = [times * count / seconds for seconds in best_times(*works)]
-            detail = "a second: ours {:,.0f}, eventsourcing {:,.0f}, sqlite3 {:,.0f}".format(*rates)
+            whole, ledger, other, sqlite = (times * count / took for took in best_times(*works))
+            print(f"{what} appends a second: eventsourcing {other:,.0f}, sqlite3 {sqlite:,.0f}")
             missed |= tell(
-                f"{what} appends, times eventsourcing's rate",
-                rates[0] / rates[1],
-                least=least,
-                detail=detail,
+                "  Ours, times the first", whole / other, least=least, detail=f"{whole:,.0f}"
             )
+            tell("  The ledger alone", ledger / other, detail=f"{ledger:,.0f}")
     return missed
 
 

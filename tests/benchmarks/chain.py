@@ -1,11 +1,5 @@
-"""A chain on loopback: PostgreSQL, two web processes and two schedulers. Linux only.
+"""A chain on loopback: PostgreSQL, two web processes and two schedulers."""
 
-    python -m tests.benchmarks.chain [--stations 1000] [--entries 1000000]
-
-Prints what it measured as JSON, and exits 1 if a target is missed.
-"""
-
-import argparse
 import http.client
 import json
 import os
@@ -13,7 +7,6 @@ import re
 import signal
 import statistics
 import subprocess
-import sys
 import tempfile
 import threading
 import time
@@ -29,10 +22,12 @@ from bitacora.logbook.chain import overview
 from bitacora.logbook.logbook import Logbook
 from bitacora.logbook.rebuilding import verify
 from tests.benchmarks import chain_data
+from tests.benchmarks.measuring import BITACORA, confirm, family, resident_megabytes, run, tell
 from tests.books import Book
 from tests.chain.programs import id_of, token_for
 from tests.postgres import Postgres, free_port
 
+STATIONS, ENTRIES = 1000, 1_000_000
 CLIENTS, BUSY_STATIONS, ENTRIES_EACH = 50, 10, 60
 ROUNDS = 60
 # In this time a scheduler looks once at every idle station.
@@ -55,7 +50,7 @@ class Process:
         port = ("--port", str(self.port)) if command == ("serve",) else ()
         settings = {"BITACORA_DATABASE_URL": url, "BITACORA_SCHEDULER": "off"}
         self.child = subprocess.Popen(
-            [sys.executable, "-m", "bitacora", *command, *port],
+            [*BITACORA, *command, *port],
             env=os.environ | settings,
             stdout=subprocess.PIPE,
             start_new_session=True,
@@ -100,21 +95,11 @@ def cookie_of(response):
     return response.getheader("Set-Cookie").partition(";")[0]
 
 
-def family(pid):
-    children = Path(f"/proc/{pid}/task").glob("*/children")
-    return [pid, *(p for each in children for c in each.read_text().split() for p in family(c))]
-
-
 def cpu_seconds(*pids):
     """With their children's, living or dead."""
     stats = [Path(f"/proc/{p}/stat").read_text() for pid in pids for p in family(pid)]
     ticks = sum(int(n) for each in stats for n in each.rpartition(")")[2].split()[11:15])
     return ticks / os.sysconf("SC_CLK_TCK")
-
-
-def megabytes(pid):
-    sizes = (Path(f"/proc/{each}/smaps_rollup").read_text() for each in family(pid))
-    return round(sum(int(re.search(r"Pss: +(\d+)", each)[1]) for each in sizes) / 1000)
 
 
 def database_pid(server):
@@ -186,7 +171,7 @@ def wait_until(condition):
         time.sleep(2)
 
 
-def time_pages(chain, alone):
+def compare_pages(chain, alone):
     """In turns, so that whatever else the machine does slows both alike."""
     asked = {(path, web): web.log_in("supervisora") for path in PAGES for web in (chain, alone)}
     asked["/chain", chain] = chain.log_in("admin")
@@ -194,17 +179,23 @@ def time_pages(chain, alone):
     for _ in range(ROUNDS):
         for (path, web), cookie in asked.items():
             times[path, web].append(web.milliseconds(path, cookie))
-    median = {key: round(statistics.median(each), 1) for key, each in times.items()}
-    pages = {path: {"chain": median[path, chain], "alone": median[path, alone]} for path in PAGES}
-    return pages, median["/chain", chain]
+    median = {key: statistics.median(each) for key, each in times.items()}
+    whole, home = median["/chain", chain], median["/", chain]
+    missed = tell(
+        "The overview, times a home page", whole / home, most=10, detail=f"{whole:.0f} ms"
+    )
+    for path in PAGES:
+        among, lone = median[path, chain], median[path, alone]
+        missed |= tell(f"{path}, times alone", among / lone, most=1.5, detail=f"{among:.0f} ms")
+    return missed
 
 
-def measure(stack, stations, entries):
+def measure(stack, folder):
     server = Postgres(durable=True, settings=("shared_buffers=1GB", "max_wal_size=4GB"))
     stack.callback(server.remove)
-    os.environ["BITACORA_DATA"] = stack.enter_context(tempfile.TemporaryDirectory())
+    os.environ["BITACORA_DATA"] = stack.enter_context(tempfile.TemporaryDirectory(dir=folder))
     os.environ["BITACORA_SECRET"] = uuid4().hex
-    chain, alone, result = chain_data.build(server, stations, entries)
+    chain, alone = chain_data.build(server, STATIONS, ENTRIES)
     installation = chain_data.opened(server.url(chain))
     stack.callback(installation.database.close)
     server.execute(COUNT_CLAIMS, chain)
@@ -217,50 +208,46 @@ def measure(stack, stations, entries):
     clients.run(2)
     serving = [*(web.child.pid for web in webs), database_pid(server)]
     spent, seconds = cpu_seconds(*serving), clients.run(20)
-    result["writes_a_second"] = round(CLIENTS * 20 / seconds)
-    result["cpu_ms_a_write"] = round((cpu_seconds(*serving) - spent) / (CLIENTS * 20) * 1000, 1)
+    tell("Entries a second through the API", CLIENTS * 20 / seconds)
+    tell("CPU for each, ms", (cpu_seconds(*serving) - spent) / (CLIENTS * 20) * 1000)
 
     schedulers = [Process(stack, server.url(chain), "chain", "scheduler") for _ in range(2)]
     background = [*(each.child.pid for each in schedulers), database_pid(server)]
     spent = cpu_seconds(*background)
     verified = "SELECT count(succeeded) FROM job_runs WHERE job = 'verify'"
-    wait_until(lambda: count(verified) == stations and not overview.stale(installation, None))
-    result["cpu_s_first_pass_of_jobs"] = round(cpu_seconds(*background) - spent)
+    wait_until(lambda: count(verified) == STATIONS and not overview.stale(installation, None))
+    tell("CPU for the first pass of jobs, seconds", cpu_seconds(*background) - spent)
     spent = cpu_seconds(*background)
     time.sleep(IDLE_SECONDS)
-    result["cores_for_two_idle_schedulers"] = round(
-        (cpu_seconds(*background) - spent) / IDLE_SECONDS, 3
-    )
+    tell("Cores for each idle scheduler", (cpu_seconds(*background) - spent) / IDLE_SECONDS / 2)
 
-    lone = Process(stack, server.url(alone), "serve")
-    result["pages_ms"], result["overview_ms"] = time_pages(webs[0], lone)
-    result["megabytes"] = {
-        "web": megabytes(webs[0].child.pid),
-        "scheduler": megabytes(schedulers[0].child.pid),
-    }
+    missed = compare_pages(webs[0], Process(stack, server.url(alone), "serve"))
+    tell("A web process, MB", resident_megabytes(webs[0].child.pid))
+    tell("A scheduler, MB", resident_megabytes(schedulers[0].child.pid))
 
     def restart_the_database():
         server.crash()
         server.start()
 
     clients.run(ENTRIES_EACH, (1 / 3, webs[0].kill), (2 / 3, restart_the_database))
-    result["retries"] = clients.retries
+    print("Retries:", dict(clients.retries))
     overdue = [
         (book.logbook.number, record.data["key"], record.data["due"])
         for book in map(Book, installation.logbooks())
         for record in _overdue(book.logbook)
     ]
-    pages = result["pages_ms"]
-    result["met"] = {
-        "no gap, repeat or error": len(clients.acknowledged) == CLIENTS * (22 + ENTRIES_EACH)
+    missed |= confirm(
+        "No gap, repeat or error",
+        len(clients.acknowledged) == CLIENTS * (22 + ENTRIES_EACH)
         and clients.books_hold_just_what_was_acknowledged(),
-        "each job ran once": count("SELECT count(*) FROM claims WHERE job = 'verify'") == stations
+    )
+    missed |= confirm(
+        "Each job ran once",
+        count("SELECT count(*) FROM claims WHERE job = 'verify'") == STATIONS
         and 0 < len(overdue) == len(set(overdue)),
-        "the others lived on": all(each.child.poll() is None for each in (webs[1], *schedulers)),
-        "overview within 10 home pages": result["overview_ms"] <= 10 * pages["/"]["chain"],
-        "pages within 1.5 of alone": all(p["chain"] <= 1.5 * p["alone"] for p in pages.values()),
-    }
-    return result
+    )
+    others = (webs[1], *schedulers)
+    return missed | confirm("The others lived on", all(e.child.poll() is None for e in others))
 
 
 def _overdue(logbook: Logbook):
@@ -268,16 +255,10 @@ def _overdue(logbook: Logbook):
         return reader.of_kind("overdue")
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--stations", type=int, default=1000)
-    parser.add_argument("--entries", type=int, default=1_000_000)
-    asked = parser.parse_args()
+def main(folder):
     with ExitStack() as stack:
-        result = measure(stack, asked.stations, asked.entries)
-    print(json.dumps(result, indent=2))
-    sys.exit(not all(result["met"].values()))
+        return measure(stack, folder)
 
 
 if __name__ == "__main__":
-    main()
+    run(main)

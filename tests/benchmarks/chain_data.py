@@ -4,8 +4,6 @@ The first is the demo's: a whole year, with its monitor's data. The rest share t
 """
 
 import os
-import sys
-import time
 from dataclasses import replace
 from datetime import timedelta
 from functools import partial
@@ -22,6 +20,7 @@ from bitacora.logbook.chain.head_office import appoint
 from bitacora.logbook.opening import derive_secret, installation_on
 from bitacora.logbook.roles import THE_CONSOLE
 from bitacora.logbook.stations import opening_station
+from tests.benchmarks.measuring import tell
 
 YEAR = timedelta(days=365)
 
@@ -37,7 +36,7 @@ def login(book):
 
 
 def build(server, stations, entries):
-    """Returns the chain's database, another with only the first station, and their sizes."""
+    """Returns the chain's database, and another with only the first station."""
 
     def size_of(name):
         return server.execute(f"SELECT pg_database_size('{name}')")[0][0]
@@ -52,23 +51,19 @@ def build(server, stations, entries):
     server.execute("VACUUM ANALYZE", alone)
     [(first,)] = server.execute("SELECT size FROM heads", alone)
 
-    chain, started = server.create(template=alone), time.monotonic()
+    chain = server.create(template=alone)
     each, extra = divmod(entries - first, stations - 1)
     sizes = [(number, each + (number <= extra)) for number in range(1, stations)]
     batches = [sizes[at : at + 20] for at in range(0, len(sizes), 20)]
     with get_context("spawn").Pool(2) as pool:
-        for done, _ in enumerate(pool.imap(partial(_fill, server.url(chain)), batches), 1):
-            print(f"{done}/{len(batches)}", end=" ", file=sys.stderr, flush=True)
+        pool.map(partial(_fill, server.url(chain)), batches, chunksize=1)
     server.execute("VACUUM ANALYZE", chain)
     server.execute("CHECKPOINT")
     [(found, written)] = server.execute("SELECT count(*), sum(size)::bigint FROM heads", chain)
-    return chain, alone, {
-        "stations": found,
-        "entries": written,
-        "seconds_to_build": round(time.monotonic() - started),
-        "database_mb": round(size_of(chain) / 1e6),
-        "a_full_year": {"entries": first, "mb": round((size_of(alone) - empty) / 1e6, 1)},
-    }  # fmt: skip
+    assert (found, written) == (stations, entries)
+    tell(f"{entries:,} entries in {stations:,} stations, MB", size_of(chain) / 1e6)
+    tell(f"A station's year, {first:,} entries, MB", (size_of(alone) - empty) / 1e6)
+    return chain, alone
 
 
 def _fill(url, batch):

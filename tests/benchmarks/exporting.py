@@ -5,10 +5,8 @@ Memory is the peak of the command and its children together, sampled from /proc.
 
 import shutil
 import subprocess
-import sys
 import tempfile
 import time
-from contextlib import suppress
 from io import BytesIO
 from pathlib import Path
 from random import Random
@@ -16,23 +14,10 @@ from random import Random
 from PIL import Image
 
 from bitacora.logbook.opening import open_installation
-from tests.benchmarks.measuring import demo, run, tell
+from tests.benchmarks.measuring import BITACORA, demo, resident_megabytes, run, tell
 from tests.books import Book
 
 PHOTO_BYTES = 1_000_000_000
-
-
-def resident_megabytes(pid):
-    """Shared pages are divided among those that share them, so they count once."""
-    with suppress(OSError, IndexError):
-        own = int(Path(f"/proc/{pid}/smaps_rollup").read_text().split("Pss:")[1].split()[0]) / 1000
-        children = (
-            each
-            for path in Path(f"/proc/{pid}/task").glob("*/children")
-            for each in path.read_text().split()
-        )
-        return own + sum(map(resident_megabytes, children))
-    return 0
 
 
 def add_photos(book):
@@ -53,15 +38,7 @@ def export(folder, entries, *, photos=False):
         if photos:
             add_photos(Book(open_installation(data).logbook()))
         start, peak = time.perf_counter(), 0
-        command = [
-            sys.executable,
-            "-m",
-            "bitacora",
-            "--data",
-            data,
-            "export",
-            Path(scratch, "out.zip"),
-        ]
+        command = [*BITACORA, "--data", data, "export", Path(scratch, "out.zip")]
         process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
         while process.poll() is None:
             peak = max(peak, resident_megabytes(process.pid))

@@ -9,8 +9,7 @@ from pathlib import Path
 from urllib.parse import urlencode
 from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 
-from tests.benchmarks.exporting import resident_megabytes
-from tests.benchmarks.measuring import best_times, demo, run, tell
+from tests.benchmarks.measuring import BITACORA, best_times, demo, resident_megabytes, run, tell
 
 PAGES = (
     "/",
@@ -25,7 +24,7 @@ PAGES = (
 
 def serving(folder):
     demo(folder, 2000).database.close()
-    command = [sys.executable, "-m", "bitacora", "--data", folder / "2000", "serve", "--port", "0"]
+    command = [*BITACORA, "--data", folder / "2000", "serve", "--port", "0"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
         try:
             url = next(

@@ -4,28 +4,36 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from bitacora.logbook.opening import open_installation
+
+BITACORA = (sys.executable, "-m", "bitacora")
 
 
 def demo(folder, entries):
     """Made once for each folder."""
     place = folder / str(entries)
     if not place.exists():
-        command = [
-            sys.executable,
-            "-m",
-            "bitacora",
-            "--data",
-            place,
-            "demo",
-            "--entries",
-            str(entries),
-        ]
+        command = [*BITACORA, "--data", place, "demo", "--entries", str(entries)]
         subprocess.run(command, check=True, capture_output=True)
     return open_installation(place)
+
+
+def family(pid):
+    children = Path(f"/proc/{pid}/task").glob("*/children")
+    return [pid, *(p for each in children for c in each.read_text().split() for p in family(c))]
+
+
+def resident_megabytes(pid):
+    """With its children's. Shared pages are divided among their users, so they count once."""
+    kibibytes = 0
+    with suppress(OSError, IndexError):
+        for each in family(pid):
+            sizes = Path(f"/proc/{each}/smaps_rollup").read_text()
+            kibibytes += int(sizes.split("Pss:")[1].split()[0])
+    return kibibytes * 1024 / 1e6
 
 
 def best_times(*works, runs=5, clock=time.perf_counter):
@@ -45,6 +53,12 @@ def tell(what, value, *, most=None, least=None, detail=""):
     target = f"at most {most}" if most else f"at least {least}" if least else "no target"
     print(f"{what}: {value:.2f} ({target}){' MISSED' * missed}  {detail}", flush=True)
     return missed
+
+
+def confirm(what, holds):
+    """Returns whether it was missed."""
+    print(f"{what}: {'yes' if holds else 'NO, MISSED'}", flush=True)
+    return not holds
 
 
 def run(main):

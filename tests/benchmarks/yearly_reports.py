@@ -1,6 +1,5 @@
-"""How long the yearly reports take. Run `python -m tests.benchmarks.yearly_reports`."""
+"""How long the yearly reports take."""
 
-import time
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -9,6 +8,7 @@ from bitacora.logbook.books.inventory.report import of_a_chain
 from bitacora.logbook.opening import open_installation
 from bitacora.logbook.recording import Submission, submit
 from bitacora.logbook.roles import Actor
+from tests.benchmarks.measuring import best_times, run, tell
 from tests.books import Book
 from tests.other_norms.cases import BOILER, report_of
 
@@ -16,12 +16,6 @@ UNITS, STATIONS = 5, 200
 YEAR = datetime.now(UTC).year - 1
 SHIFT = {"hours": 8, "load_pct": 70, "stack_c": 200, "consumption": 90, "consumption_unit": "L"}
 MONTH = {"year": YEAR, "regular_litres": 400_000, "temperature_c": 20, "rvp_psi": 8}
-
-
-def timed(what, work):
-    start = time.perf_counter()
-    work()
-    print(f"{what}: {time.perf_counter() - start:.2f} s")
 
 
 def fill(book):
@@ -48,11 +42,19 @@ def the_same_station(book):
             yield reader
 
 
-if __name__ == "__main__":
-    with TemporaryDirectory() as folder:
-        installation = open_installation(Path(folder), create=True)
+def main(folder):
+    with TemporaryDirectory(dir=folder) as scratch:
+        installation = open_installation(Path(scratch), create=True)
         book = Book.open(installation, books=["nom004", "inventory", "nom085"])
         fill(book)
-        timed(f"NOM-085, {UNITS * 3 * 365:,} shifts", lambda: report_of(book, "nom085", YEAR))
-        timed(f"Inventory, {STATIONS} stations", lambda: of_a_chain(the_same_station(book), YEAR))
+        boilers, inventory = best_times(
+            lambda: report_of(book, "nom085", YEAR),
+            lambda: of_a_chain(the_same_station(book), YEAR),
+        )
         installation.database.close()
+    tell(f"NOM-085, {UNITS * 3 * 365:,} shifts, seconds", boilers)
+    return tell(f"Inventory, {STATIONS} stations, seconds", inventory)
+
+
+if __name__ == "__main__":
+    run(main)
