@@ -24,7 +24,7 @@ COMMANDS = {
     "entries": ("entries.entries", "Muestra los registros."),
     "deadlines": ("station.deadlines", "Muestra los plazos."),
     "import": ("monitor.import_", "Guarda y lee los archivos del monitor."),
-    "analyze": ("monitor.analyze", "Revisa un archivo del monitor sin guardarlo."),
+    "analyze": ("analyzing.analyze", "Revisa un archivo del monitor sin guardarlo."),
     "poll": ("monitor.poll", "Lee una vez una consola Veeder-Root."),
     "findings": ("monitor.findings", "Muestra los hallazgos en la presión."),
     "tick": ("upkeep.tick", "Corre una vez las tareas programadas."),

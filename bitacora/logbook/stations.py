@@ -4,9 +4,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from functools import cache
 from typing import Any
-from zoneinfo import ZoneInfo, available_timezones
+from zoneinfo import ZoneInfo
 
 from bitacora.ledger.database import Transaction
 from bitacora.ledger.entry import Data
@@ -17,6 +16,7 @@ from bitacora.logbook.kinds import NOTES, Catalog
 from bitacora.logbook.logbook import Installation, Logbook, station_with_permit
 from bitacora.logbook.records import Record
 from bitacora.logbook.roles import ADMINS, Actor
+from bitacora.logbook.times import every_zone, zone_named
 from bitacora.logbook.writer import Writer
 
 MEXICAN_ZONES = {
@@ -33,13 +33,6 @@ MEXICAN_ZONES = {
     "America/Ojinaga": "Frontera de Chihuahua, oriente (Ojinaga)",
     "America/Matamoros": "Frontera de Coahuila, Nuevo León y Tamaulipas",
 }
-_every_zone = cache(available_timezones)
-
-
-def zone_named(name: object) -> ZoneInfo:
-    if not isinstance(name, str) or name == "localtime" or name not in _every_zone():
-        raise Refused(f"{quoted(name)} no es una zona horaria como America/Mexico_City.")
-    return ZoneInfo(name)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,7 +79,7 @@ def station_fields(catalog: Catalog, books: Iterable[str]) -> tuple[Field, ...]:
 
 
 def parse_station(catalog: Catalog, details: Mapping[str, Any], now: datetime) -> Data:
-    known = isinstance(name := details.get("timezone"), str) and name in _every_zone()
+    known = isinstance(name := details.get("timezone"), str) and name in every_zone()
     zone = ZoneInfo(str(name) if known else "America/Mexico_City")
     context = NoBook(zone, now.astimezone(zone))
     books = parse_field(books_field(catalog), details.get("books"), context) or [*catalog.default]

@@ -2,6 +2,8 @@
 
 import re
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from functools import cache
+from zoneinfo import ZoneInfo, available_timezones
 
 from bitacora.ledger.entry import time_text
 from bitacora.logbook.errors import Refused, quoted
@@ -84,3 +86,12 @@ def _localise(wall: datetime, zone: tzinfo) -> datetime:
             (time_text(second), "La segunda, con el reloj ya atrasado"),
         ),
     )
+
+
+every_zone = cache(available_timezones)
+
+
+def zone_named(name: object) -> ZoneInfo:
+    if not isinstance(name, str) or name == "localtime" or name not in every_zone():
+        raise Refused(f"{quoted(name)} no es una zona horaria como America/Mexico_City.")
+    return ZoneInfo(name)

@@ -8,8 +8,8 @@ MappingKey = Literal["unit", "column", "date_order"]
 class Unreadable(Exception):
     """A file is refused. `str()` gives the cause in Spanish, with its line where there is one.
 
-    `needs` is the key of the mapping that would settle the matter. `columns` and `sample` show
-    the table, where one was found, so that a page can ask.
+    `needs` is the key of the mapping that would settle the matter. `columns`, `sample` and
+    `tags` show the table, where one was found, so that a page can ask.
     """
 
     def __init__(self, cause: str, *, line: int | None = None, needs: MappingKey | None = None):
@@ -20,6 +20,7 @@ class Unreadable(Exception):
         self.columns: tuple[str, ...] = ()
         self.sample: tuple[tuple[str, ...], ...] = ()
         self.layout = ""
+        self.tags: tuple[str, ...] = ()
 
 
 def quoted(text: str) -> str:

@@ -7,14 +7,15 @@ from flask import Blueprint, Response, flash, make_response, render_template, re
 
 from bitacora.ledger.entry import Blob
 from bitacora.logbook.books.nom004.backups import MONITOR_DATA
-from bitacora.logbook.books.nom004.monitor import files
+from bitacora.logbook.books.nom004.monitor import events, files
 from bitacora.logbook.books.nom004.monitor.importing import News, import_files, news_in
 from bitacora.logbook.books.nom004.monitor.kinds import DATE_ORDERS
 from bitacora.logbook.errors import Refused
 from bitacora.logbook.recording import check_files
 from bitacora.logbook.roles import STAFF
+from bitacora.norms.nom004.alarms import classify_alarm
 from bitacora.readers.errors import Unreadable
-from bitacora.readers.monitor.export import Mapping
+from bitacora.readers.monitor.export import Alarm, Mapping
 from bitacora.readers.monitor.units import UNITS
 from bitacora.web.access import allow
 from bitacora.web.forms import Form
@@ -26,6 +27,7 @@ pages = Blueprint("importing", __name__)
 pages.before_request(only_with_an_srv)
 
 _WARNINGS_SHOWN = 3
+_ALARMS_SHOWN = 5
 
 
 @dataclass(frozen=True)
@@ -38,10 +40,25 @@ class Preview:
     @property
     def extent(self) -> tuple[float, float] | None:
         series = self.reading.export.series if self.reading.export else ()
-        values = [
-            int(edge) for each in series for edge in (each.micro_pca.min(), each.micro_pca.max())
-        ]
+        read = [each.micro_pca for each in series if len(each.times)]
+        values = [int(edge) for each in read for edge in (each.min(), each.max())]
         return (min(values) / 1e6, max(values) / 1e6) if values else None
+
+    @property
+    def alarms(self) -> list[tuple[Alarm, str | None]]:
+        """The latest few as they were understood, each with its rule."""
+        latest = self.reading.export.alarms[-_ALARMS_SHOWN:] if self.reading.export else ()
+        extra = events.alarm_classes(visit.reader)
+        return [
+            (each, classify_alarm(each.text, from_console=each.from_console, extra=extra))
+            for each in latest
+        ]
+
+    @property
+    def column_choices(self) -> dict[str, str]:
+        result = self.reading.result
+        columns = {str(n): f"{n}. {name}" for n, name in enumerate(result.columns, 1)}
+        return columns | {tag: f"Solo «{tag}»" for tag in result.tags}
 
 
 @pages.route("/monitor/import", methods=["GET", "POST"])
@@ -55,6 +72,7 @@ def upload() -> Response:
                 return _record([each.reading for each in previews])
     context = {
         "previews": previews,
+        "groups": _grouped(previews),
         "fingerprint": _fingerprint(previews),
         "options": {"units": UNITS, "orders": DATE_ORDERS, "contents": MONITOR_DATA},
     }
@@ -89,6 +107,14 @@ def _preview(file: Blob) -> Preview:
     return Preview(replace(reading, kept_as=kept_as), group, news)
 
 
+def _grouped(previews: list[Preview]) -> dict[str, list[Preview]]:
+    """In the order chosen. Within a group, a file that waits for an answer comes first."""
+    groups: dict[str, list[Preview]] = {each.group: [] for each in previews}
+    for each in sorted(previews, key=lambda each: each.reading.export is not None):
+        groups[each.group].append(each)
+    return groups
+
+
 def _fingerprint(previews: list[Preview]) -> str:
     """A confirmation holds only for the files and the answers that were previewed."""
     shown = [(each.reading.file.sha256, each.reading.indicated) for each in previews]
@@ -100,4 +126,6 @@ def _record(readings: list[files.Reading]) -> Response:
         imported = import_files(writer, visit.actor, readings)
     for warning in imported.warnings[:_WARNINGS_SHOWN]:
         flash(warning[:300])
-    return done(url_for("monitor.pressure"), f"Se importaron {imported}.")
+    has_pressure = any(each.export and each.export.series for each in readings)
+    page = "monitor.pressure" if has_pressure else "reconciling.index"
+    return done(url_for(page), f"Se importaron {imported}.")

@@ -19,11 +19,11 @@ from bitacora.ledger.errors import Malformed
 from bitacora.ledger.keys import VerifierKey
 from bitacora.ledger.verification import Verifier
 from bitacora.logbook.books import CATALOG
-from bitacora.logbook.books.nom004.monitor.analysis import analyze
 from bitacora.logbook.books.nom004.monitor.files import unpacked
 from bitacora.logbook.books.nom004.monitor.transcript import transcribe
 from bitacora.logbook.errors import Refused
 from bitacora.logbook.json_input import parse_json
+from bitacora.logbook.monitor_analysis import analyze
 from bitacora.logbook.times import parse_day, parse_moment
 from bitacora.readers.errors import Unreadable
 from bitacora.readers.field_sheets import FieldSheets

@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 from datetime import date, datetime, timedelta
 from zipfile import ZipFile
 
@@ -162,3 +164,24 @@ def test_a_consoles_alarms_are_a_backup_only_where_declared(installation, cli, s
     book = Book.open(installation, console_is_alarm_system=declared)
     assert cli.json("import", samples / "veeder_i11100.txt") == {"readings": 0, "alarms": 7}
     assert (book.due()["backup.alarms"] != "2025-12-01") is declared
+
+
+def test_analyze_loads_neither_the_database_nor_the_books():
+    program = "import sys, bitacora.cli.main, bitacora.cli.analyzing; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
+    assert not {"sqlalchemy", "bitacora.logbook.books"} & set(loaded)
+
+
+def test_analyze_pairs_a_clear_with_its_raise_in_another_file_of_a_zip(cli, tmp_path):
+    with ZipFile(tmp_path / "a.zip", "w") as archive:
+        archive.writestr("1.csv", "Fecha,Alarma,Estado\n2026-03-14 01:00,Alta,ON")
+        archive.writestr("2.csv", "Fecha,Alarma,Estado\n2026-03-15 01:00,Alta,OFF")
+    result = cli.json("analyze", tmp_path / "a.zip")
+    assert (result["alarms"][0]["end"], result["warnings"]) == ("2026-03-15T01:00:00-06:00", [])
+
+
+def test_a_short_year_that_was_said_to_come_first_stays_first(book, cli, tmp_path):
+    for day, flags in ((13, ["--date-order", "ymd"]), (14, [])):
+        (tmp_path / "a.csv").write_text(f"Fecha,pca\n26/03/{day} 10:00,1")
+        cli("import", tmp_path / "a.csv", *flags)
+    assert book.find(book.size).data["since"].startswith("2026-03-14")

@@ -35,6 +35,16 @@ def test_the_preview_asks_records_nothing_and_remembers_the_answer(book, enter):
     assert [book.find(size + each).data["readings"] for each in (1, 2)] == [12, 12]
 
 
+def test_the_preview_offers_a_long_files_tags_and_bears_a_dead_sensor(book, enter):
+    person = enter("operador")
+    tagged = b"Fecha,Tag,Valor (pca)\n" + b"".join(
+        b"2026-03-14 10:00,%s,1\n" % tag for tag in (b"AI1", b"AI2")
+    )
+    assert '<option value="AI2"' in preview(person, tagged.replace(b" (pca)", b"")).text
+    dead = "Fecha,Presión T1 (pca),Presión T2 (pca)\n2026-03-14 10:00,1,ERR".encode()
+    assert "entre 1.00 y 1.00 pca" in text_of(preview(person, dead))
+
+
 def test_a_file_that_cannot_be_read_is_kept_as_a_backup(book, enter):
     person, due = enter("operador"), book.due()["backup.pressure"]
     keep = re.search(r'name="(keep\.\w+)"', preview(person, b"\x00\x01propio").text)[1]

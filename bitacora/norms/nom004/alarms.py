@@ -6,11 +6,18 @@ from collections.abc import Mapping
 
 from bitacora.norms.nom004.pressure_spans import Span
 
-ALARM_RULES = (
-    "8.5.1.a", "8.5.1.b",
-    "8.5.1.c.1", "8.5.1.c.2", "8.5.1.c.3", "8.5.1.c.4", "8.5.1.c.5",
-    "8.5.1.d",
-)  # fmt: skip
+RULES = {
+    "8.5.1.a": "Falla de la fuente de vacío",
+    "8.5.1.b": "Falla del procesador de vapores",
+    "8.5.1.c.1": "Presión fuera de rango",
+    "8.5.1.c.2": "Presión igual a la atmosférica",
+    "8.5.1.c.3": "Presión sin variación",
+    "8.5.1.c.4": "Sin lecturas de presión",
+    "8.5.1.c.5": "Falla del registrador",
+    "8.5.1.d": "Más de 72 horas en alarma",
+    "8.5.3": "Registros a más de 5 minutos",
+}
+ALARM_RULES = tuple(rule for rule in RULES if rule.startswith("8.5.1"))
 
 _PRESSURE = "presion|pressure|press|vacio|vacuum"
 _FAULT = (

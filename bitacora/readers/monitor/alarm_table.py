@@ -69,7 +69,7 @@ def _read(table: TimedTable, layout: Layout, zone: ZoneInfo, mapping: Mapping) -
         events = []
     if not layout.in_order:
         events.sort(key=lambda event: event.at)
-    paired, clears = pair_events(events, zone, remarks)
+    paired, clears = pair_events(events)
     found = in_order([*alarms, *paired])
     return MonitorExport(
         is_alarm_log=True,

@@ -108,7 +108,7 @@ def read_packed_replies(replies: bytes, *, zone: ZoneInfo) -> MonitorExport:
             ) from error
     if until is None:
         raise Unreadable("La consola no reconoció la consulta, o no envió ninguna respuesta.")
-    alarms, clears = pair_events(merged_histories(histories), zone, remarks, from_console=True)
+    alarms, clears = pair_events(merged_histories(histories), from_console=True)
     return MonitorExport(
         is_alarm_log=bool(histories),
         from_console=True,

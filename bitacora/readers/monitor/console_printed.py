@@ -73,7 +73,7 @@ def read_printed_reports(text: bytes, zone: ZoneInfo, mapping: Mapping) -> Monit
         # Consoles print the newest first, unless the times say otherwise.
         oldest_first = runs_backwards(np.array([walls[line] for line in reversed(history)]))
         histories.append([_event(*pair) for pair in timed(history[:: 1 if oldest_first else -1])])
-    alarms, clears = pair_events(merged_histories(histories), zone, remarks, from_console=True)
+    alarms, clears = pair_events(merged_histories(histories), from_console=True)
     return MonitorExport(
         is_alarm_log=bool(histories),
         from_console=True,

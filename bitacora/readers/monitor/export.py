@@ -92,6 +92,7 @@ class MonitorExport:
     mapping: Mapping = Mapping()
     columns: tuple[str, ...] = ()
     sample: tuple[tuple[str, ...], ...] = ()
+    tags: tuple[str, ...] = ()  # in long form, the variables that a mapping may choose among
     layout: str = ""  # the same for files with the same columns
 
     @property

@@ -17,7 +17,7 @@ from bitacora.readers.monitor.alarm_table import read_alarm_log, read_wincc_alar
 from bitacora.readers.monitor.console_packed import read_saved_replies
 from bitacora.readers.monitor.console_printed import read_printed_reports
 from bitacora.readers.monitor.export import Mapping, MonitorExport, Series
-from bitacora.readers.monitor.pressure_columns import sensor_name
+from bitacora.readers.monitor.pressure_columns import sensor_name, tags_in
 from bitacora.readers.monitor.pressure_table import read_pressure_table
 from bitacora.readers.monitor.remarks import Remarks
 from bitacora.readers.monitor.sections import sections
@@ -92,8 +92,10 @@ def _read_table(table: TimedTable, zone: ZoneInfo, mapping: Mapping) -> MonitorE
             raise Unreadable(" ".join((cause, *export.warnings[:1])))
     except Unreadable as error:
         error.columns, error.sample, error.layout = table.columns, sample, table.layout
+        error.tags = tags_in(table)
         raise
-    return replace(export, columns=table.columns, sample=sample, layout=table.layout)
+    tags = tags_in(table) if export.series else ()
+    return replace(export, columns=table.columns, sample=sample, tags=tags, layout=table.layout)
 
 
 def _joined(

@@ -85,6 +85,13 @@ def sensor_column(table: TimedTable) -> int | None:
     return None
 
 
+def tags_in(table: TimedTable) -> tuple[str, ...]:
+    """Those that a person can be offered by name. A number would be taken for a column's."""
+    column = sensor_column(table)
+    tags = () if column is None else table.filled(column)
+    return tuple(sorted({tag for tag in tags if not (tag.isdigit() or tag.startswith("$RT_"))}))
+
+
 def _are_no_sensors(cells: list[str]) -> bool:
     """A row's own number, or whoever was on shift."""
     if all(map(str.isdigit, cells)):

@@ -58,7 +58,12 @@ def test_a_clear_in_a_later_file_has_the_key_of_its_raise():
     (clear,) = late.clears
     assert (clear.key, clear.at) == (early.alarms[0].key, at("2026-03-15 00:30"))
     assert early.alarms[0].identity == whole.alarms[0].identity != whole.alarms[1].identity
-    assert "no su inicio" in late.warnings[0]
+
+
+def test_one_clear_ends_an_alarm_that_sounded_again_meanwhile():
+    rows = (f"2026-03-14 {each};Alta" for each in ("01:00;ON", "05:00;ON", "06:00;OFF"))
+    export = read("\n".join(["Fecha;Estado;Alarma", *rows]))
+    assert [row[1] for row in alarms(export)] == ["03-14 06:00"] * 2
 
 
 def test_a_message_pairs_whatever_pressure_it_quotes():

@@ -5,10 +5,9 @@ from dataclasses import dataclass, field, replace
 from sqlalchemy import select
 
 from bitacora.ledger.entry import Data, time_text
-from bitacora.logbook import spanish
 from bitacora.logbook.books.nom004.monitor import schema
-from bitacora.logbook.errors import quoted
 from bitacora.logbook.fields import storable
+from bitacora.logbook.monitor_analysis import unraised
 from bitacora.logbook.reader import Reader
 from bitacora.logbook.records import Record
 from bitacora.logbook.roles import THE_PRODUCT
@@ -43,18 +42,16 @@ def alarm_news(reader: Reader, export: MonitorExport) -> AlarmNews:
             news.cleared[known[identity].folio] = Clear(
                 key=alarm.key, at=alarm.end, text=alarm.text, from_console=alarm.from_console
             )
+    unpaired = []
     for clear in sorted(export.clears, key=lambda each: each.at):
         before = query.where(_alarms.key == clear.key, _alarms.start <= clear.at)
         raised = reader.transaction.execute(before.order_by(_alarms.start.desc()).limit(1)).first()
         if raised and raised.end is None and raised.folio not in news.cleared:
             news.cleared[raised.folio] = replace(clear, text=raised.text)
         elif not raised or raised.end != clear.at:
-            news.warnings.append(unraised(clear, spanish.short_moment(reader.local(clear.at))))
+            unpaired.append(clear)
+    news.warnings += unraised(unpaired, reader.local)
     return news
-
-
-def unraised(clear: Clear, when: str) -> str:
-    return f"La alarma {quoted(clear.text)} se restableció el {when}, pero no consta cuándo empezó."
 
 
 def record_alarms(writer: Writer, news: AlarmNews, *, reported_by: Record) -> None:

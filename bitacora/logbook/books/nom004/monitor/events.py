@@ -11,14 +11,13 @@ from bitacora.ledger.entry import Data, time_text
 from bitacora.logbook.books.nom004.monitor import schema
 from bitacora.logbook.books.nom004.monitor.kinds import (
     PERSISTENT,
-    RULES,
     UNRELATED,
     alarm_data_topic,
 )
 from bitacora.logbook.books.nom004.operation import SUSPENSION
 from bitacora.logbook.reader import EVER, Reader
 from bitacora.logbook.schema import records
-from bitacora.norms.nom004.alarms import alarm_span, classify_alarm
+from bitacora.norms.nom004.alarms import RULES, alarm_span, classify_alarm
 from bitacora.norms.nom004.pressure import (
     LONGEST_STEP_S,
     PERSISTENT_S,

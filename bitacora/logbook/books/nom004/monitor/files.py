@@ -12,6 +12,7 @@ from bitacora.readers.archive import files_in_zip, is_archive
 from bitacora.readers.errors import Unreadable
 from bitacora.readers.monitor import read_monitor_file
 from bitacora.readers.monitor.export import Mapping, MonitorExport
+from bitacora.readers.monitor.timeline import YEAR_ASSUMED_LAST
 
 MAPPING_KEYS = ("unit", "column", "date_order")
 
@@ -55,7 +56,7 @@ def read(reader: Reader, file: Blob, mapping: Mapping) -> Reading:
     if earlier is None:
         return reading
     said = reader.records([earlier.folio])[0].data
-    if reading.export and "date_order" in said:
+    if reading.export and YEAR_ASSUMED_LAST not in " ".join(reading.export.warnings):
         # Dates that settle their own order outrank what was said of another file's.
         said = {key: value for key, value in said.items() if key != "date_order"}
     recalled = {

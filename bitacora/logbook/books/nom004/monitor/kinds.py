@@ -13,18 +13,8 @@ from bitacora.logbook.kinds import CLOSES, Kind, Proposal, Shortcut
 from bitacora.logbook.reader import Reader
 from bitacora.logbook.records import Record
 from bitacora.logbook.roles import SUPERVISORS
+from bitacora.norms.nom004.alarms import RULES
 
-RULES = {
-    "8.5.1.a": "Falla de la fuente de vacío",
-    "8.5.1.b": "Falla del procesador de vapores",
-    "8.5.1.c.1": "Presión fuera de rango",
-    "8.5.1.c.2": "Presión igual a la atmosférica",
-    "8.5.1.c.3": "Presión sin variación",
-    "8.5.1.c.4": "Sin lecturas de presión",
-    "8.5.1.c.5": "Falla del registrador",
-    "8.5.1.d": "Más de 72 horas en alarma",
-    "8.5.3": "Registros a más de 5 minutos",
-}
 PERSISTENT = "8.5.1.d"
 UNRELATED = "none"
 DATE_ORDERS = {"dmy": "Día, mes, año", "mdy": "Mes, día, año", "ymd": "Año, mes, día"}

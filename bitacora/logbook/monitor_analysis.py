@@ -1,18 +1,25 @@
-"""The same reading and rules as an import's, with no station and nothing stored."""
+"""The same reading and rules as an import's, with no station and nothing stored.
 
+It stands outside `books/`, whose kinds and tables take longer to load than a large file to read.
+"""
+
+from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from datetime import UTC, datetime
 from zoneinfo import ZoneInfo
 
 from bitacora.ledger.entry import Data, time_text
 from bitacora.logbook import spanish
-from bitacora.logbook.books.nom004.monitor.alarm_news import unraised
+from bitacora.logbook.errors import quoted
 from bitacora.logbook.times import at_station
 from bitacora.norms.nom004.alarms import alarm_span, classify_alarm
 from bitacora.norms.nom004.pressure import assess
 from bitacora.norms.nom004.pressure_series import joined
-from bitacora.readers.monitor.export import Alarm, MonitorExport, Series
+from bitacora.readers.monitor.alarm_events import in_order
+from bitacora.readers.monitor.export import Alarm, Clear, MonitorExport, Series
+from bitacora.readers.monitor.remarks import Remarks
 
 
 def analyze(exports: Sequence[MonitorExport], zone: ZoneInfo) -> Data:
@@ -23,21 +30,14 @@ def analyze(exports: Sequence[MonitorExport], zone: ZoneInfo) -> Data:
         return None if seconds is None else time_text(local(int(seconds)))
 
     sensors: dict[str, list[Series]] = defaultdict(list)
-    alarms: dict[str, Alarm] = {}
-    warnings: list[str] = []
     for export in exports:
         for series in export.series:
             sensors[series.sensor].append(series)
-        alarms |= {
-            each.identity: each
-            for each in export.alarms
-            if each.end is not None or each.identity not in alarms
-        }
-        warnings += export.warnings
-        warnings += [unraised(each, spanish.short_moment(local(each.at))) for each in export.clears]
+    alarms, unpaired = _alarms_of(exports)
+    warnings = [warning for export in exports for warning in export.warnings]
+    warnings += unraised(unpaired, local)
     classed = [
-        (alarm, classify_alarm(alarm.text, from_console=alarm.from_console))
-        for alarm in sorted(alarms.values(), key=lambda alarm: alarm.start)
+        (alarm, classify_alarm(alarm.text, from_console=alarm.from_console)) for alarm in alarms
     ]
     until = max(export.until for export in exports)
     spans = [alarm_span(each.start, each.end, data_until=until) for each, rule in classed if rule]
@@ -60,3 +60,30 @@ def analyze(exports: Sequence[MonitorExport], zone: ZoneInfo) -> Data:
         ],
         "warnings": warnings,
     }
+
+
+def unraised(clears: Sequence[Clear], local: Callable[[int], datetime]) -> tuple[str, ...]:
+    remarks = Remarks()
+    for clear in clears:
+        when = spanish.short_moment(local(clear.at))
+        remarks.add(
+            "alarmas sin inicio",
+            f"La alarma {quoted(clear.text)} se restableció el {when}, pero no consta su inicio.",
+        )
+    return remarks.texts()
+
+
+def _alarms_of(exports: Sequence[MonitorExport]) -> tuple[tuple[Alarm, ...], list[Clear]]:
+    """Each once, ended by another file's clear if need be; and the clears that end none."""
+    by_key: dict[str, list[Alarm]] = defaultdict(list)
+    for alarm in in_order(alarm for export in exports for alarm in export.alarms):
+        by_key[alarm.key].append(alarm)
+    unpaired = []
+    for clear in sorted((each for export in exports for each in export.clears), key=lambda c: c.at):
+        alike = by_key[clear.key]
+        last = bisect_right(alike, clear.at, key=lambda alarm: alarm.start) - 1
+        if last >= 0 and alike[last].end in (None, clear.at):
+            alike[last] = replace(alike[last], end=clear.at)
+        else:
+            unpaired.append(clear)
+    return in_order(alarm for alike in by_key.values() for alarm in alike), unpaired
