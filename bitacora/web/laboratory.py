@@ -13,7 +13,7 @@ from bitacora.logbook import spanish
 from bitacora.logbook.books.nom004 import laboratory
 from bitacora.logbook.books.nom004.laboratory import TEST_REPORT
 from bitacora.logbook.books.nom004.testing import progress as steps
-from bitacora.logbook.books.nom004.testing.review import of_this_station, review, reviews
+from bitacora.logbook.books.nom004.testing.review import efficiency_history, review, reviews
 from bitacora.logbook.errors import Refused
 from bitacora.logbook.kinds import CLOSES, OCCURRED_AT
 from bitacora.logbook.records import Record
@@ -64,7 +64,7 @@ _TESTED = replace(
 def index() -> str:
     reader = visit.reader
     found = reviews(reader)
-    history = of_this_station(found)
+    history = efficiency_history(found)
     return render_template(
         "laboratory/index.html",
         progress=steps.progress(reader),
@@ -80,7 +80,14 @@ def index() -> str:
 @allow(SUPERVISORS)
 def new_report() -> Response:
     """In place of the kind's plain form: a report is never about the moment it is typed."""
-    fields = (_TESTED, *TEST_REPORT.fields)
+    # A report seldom lacks its efficiency, so the form does not call it optional.
+    fields = (
+        _TESTED,
+        *(
+            replace(each, required=True) if each.key == "efficiency" else each
+            for each in TEST_REPORT.fields
+        ),
+    )
     form = Form(fields, _known_of_the_laboratory() | suggested_values(fields))
     if form.sent:
         with form.catching():

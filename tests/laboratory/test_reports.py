@@ -59,6 +59,17 @@ def test_a_report_takes_one_form_and_needs_the_day_of_its_test(book, enter):
     assert book.due()["test.periodic"] == "2027-03-04"
 
 
+def test_tests_that_failed_before_the_efficiency_need_none(book, enter):
+    unmeasured = REPORT | {"efficiency": None}
+    with pytest.raises(Refused, match="efficiency: Falta"):
+        book.record("test_report", at=TESTED, **unmeasured)
+    failed = book.record("test_report", at=TESTED, **unmeasured | {"result": "failed"})
+    visitor = enter("supervisora")
+    assert "No se midió Según el laboratorio" in visitor.read(f"/laboratory/{failed.folio}")
+    page = visitor.read("/laboratory")
+    assert "agenda su repetición" in page and "año con año" not in page
+
+
 def test_readings_give_our_result_beside_the_laboratorys_and_both_are_kept(book, enter, report):
     visitor, url = enter("supervisora"), f"/laboratory/{report.folio}"
     page = visitor.read(visitor.save(f"{url}/readings", **upload(workbook(readings()))))
@@ -192,7 +203,7 @@ def test_a_retest_booked_after_a_failure_awaits_its_own_report(book):
     assert stage(book) == "booked"
 
 
-def test_the_chart_has_each_test_of_this_station_and_no_prototype(book, enter):
+def test_the_chart_has_each_test_efficiency_history_and_no_prototype(book, enter):
     for year, (test_type, efficiency) in enumerate(
         (("prototype", "97.1"), ("initial", "92.3"), ("periodic", "12.5")), 2024
     ):

@@ -273,6 +273,12 @@ def test_two_fuels_in_a_shift_are_added_up_apart(plant):
     assert [(each["Consumo"], each["Unidad"]) for each in burnt] == [(100, "L"), (7, "m³")]
 
 
+def test_what_one_of_several_units_did_not_measure_is_listed():
+    unit = {"age": "new", "capacity_gj_h": 3, "fuels": ["gas"], "oxygen_pct": 5}
+    found = calculate({"zone": "RP", "units": [unit | {"measured_ppm": {"co": 9}}, unit]})
+    assert list(found.missing) == ["units[2].measured_ppm.co"]
+
+
 def offered(plant, kind):
     with plant.logbook.reading() as reader:
         fields, known = for_a_new_entry(reader.kinds[kind].fields, reader)

@@ -13,8 +13,8 @@ _MOST_LABELS = 12
 
 
 def efficiency_chart(reviews: Sequence[Review]) -> str:
-    """Oldest first. It holds figures only, and no text that a person typed."""
-    reported = [float(each.reported_pct) for each in reviews]
+    """Of `efficiency_history`. It holds figures only, and no text that a person typed."""
+    reported = [float(each.reported_pct or 0) for each in reviews]
     ours = [None if each.calculated_pct is None else float(each.calculated_pct) for each in reviews]
     lowest = max(min(85, *reported, *(each for each in ours if each is not None)), 2)
     step = 5 if lowest > 65 else 20

@@ -8,7 +8,7 @@ from bitacora.audit.pdf.efficiency_chart import efficiency_chart
 from bitacora.ledger.entry import Data
 from bitacora.logbook import spanish
 from bitacora.logbook.books.nom004.testing.progress import Progress
-from bitacora.logbook.books.nom004.testing.review import Review, of_this_station, reviews
+from bitacora.logbook.books.nom004.testing.review import Review, efficiency_history, reviews
 from bitacora.logbook.reader import Reader
 from bitacora.norms.nom004.calculation import CAVEAT, NORM
 
@@ -83,7 +83,7 @@ def review_pdf(reader: Reader, review: Review) -> bytes:
         checks_table("Lo que no cumple", calculation.failed, "Nada, en lo que se pudo revisar."),
         *calculation_sections(calculation),
     ]
-    if history := of_this_station(reviews(reader)):
+    if history := efficiency_history(reviews(reader)):
         sections.append(
             table("Eficiencia año con año", {}, [], empty="", svg=efficiency_chart(history))
         )

@@ -1,6 +1,6 @@
 """`calc nom085`: one unit, several units together, a year's hours, or all three."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 
 from bitacora.norms.calculation import Calculation, Check, Impossible, Part
@@ -24,12 +24,7 @@ def calculate(values: Mapping[str, object]) -> Calculation:
         one = read_measurement(given)
         parts.append(stack.stack_part(one))
         results |= _results(one)
-        missing |= {
-            _INPUT_OF.get(
-                each, f"measured_ppm.{each}"
-            ): f"{limits.POLLUTANTS[each]}: tiene límite y no se midió"
-            for each in stack.unmeasured(one)
-        }
+        missing |= dict(_unmeasured(one))
         try:
             limits.limits(one.unit)
         except limits.NoRow as why:
@@ -39,6 +34,8 @@ def calculate(values: Mapping[str, object]) -> Calculation:
         together = weighted_part(several)
         parts += [stack.stack_part(each, f"units[{n}]") for n, each in enumerate(several, 1)]
         parts.append(together)
+        for n, each in enumerate(several, 1):
+            missing |= {f"units[{n}].{k}": f"«{each.name}», {v}" for k, v in _unmeasured(each)}
         results["units"] = [{"name": each.name} | _results(each) for each in several]
         results["weighted"] = {check.key: _verdict(check) for check in together.checks}
     if "year" in given:
@@ -49,6 +46,12 @@ def calculate(values: Mapping[str, object]) -> Calculation:
     return Calculation(
         norm=NORM, parts=tuple(parts), results=results, missing=missing, warnings=tuple(warnings)
     )
+
+
+def _unmeasured(measurement: Measurement) -> Iterator[tuple[str, str]]:
+    for each in stack.unmeasured(measurement):
+        key = _INPUT_OF.get(each, f"measured_ppm.{each}")
+        yield key, f"{limits.POLLUTANTS[each]}: tiene límite y no se midió"
 
 
 def _verdict(check: Check) -> dict[str, object]:

@@ -73,7 +73,10 @@ def _check_report(reader: Reader, proposal: Proposal) -> Data:
         raise Refused("La prueba no puede empezar después de terminar.", field="started_on")
     if data.get("issued_on", tested) < tested:
         raise Refused("El informe no puede ser anterior a la prueba.", field="issued_on")
+    if data["result"] == "passed" and "efficiency" not in data:
+        raise Refused("Falta este dato.", field="efficiency")
     if data["result"] == "passed" and not data.get("disputed"):
+        how = "«En aclaración»" if proposal.actor.via in ("web", "offline") else "disputed"
         minimums = {
             "efficiency": norm.MINIMUM_EFFICIENCY_PERCENT[data["type"]],
             "processor_efficiency": norm.MINIMUM_PROCESSOR_EFFICIENCY_PERCENT,
@@ -82,7 +85,7 @@ def _check_report(reader: Reader, proposal: Proposal) -> Data:
             if key in data and Decimal(data[key]) < minimum:
                 raise Refused(
                     f"Con {data[key]} % no puede estar aprobada: la norma pide al menos "
-                    f"{minimum} %. Si así lo dice el informe, márcalo en aclaración (disputed).",
+                    f"{minimum} %. Si así lo dice el informe, marca {how}.",
                     field=key,
                 )
     return _with_what_it_retests(reader, proposal)
@@ -124,7 +127,14 @@ TEST_REPORT = Kind(
         Choice("type", "Tipo de prueba", required=True, options=TEST_TYPES),
         Text("laboratory", "Laboratorio", required=True),
         Choice("result", "Resultado", required=True, options=TEST_RESULTS),
-        Number("efficiency", "Eficiencia del SRV", required=True, unit="%", least=0, most=100),
+        Number(
+            "efficiency",
+            "Eficiencia del SRV",
+            unit="%",
+            least=0,
+            most=100,
+            help="En blanco solo si falló una prueba anterior y no se llegó a medir.",
+        ),
         Number("processor_efficiency", "Eficiencia del procesador", unit="%", least=0, most=100),
         Text("system", "Fabricante, marca y modelo del SRV", when={"type": ("prototype",)}),
         Text("number", "Número del informe"),

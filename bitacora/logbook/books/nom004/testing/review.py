@@ -33,8 +33,10 @@ class Review:
     added: dict[str, Record]
 
     @property
-    def reported_pct(self) -> Decimal:
-        return Decimal(self.report.data["efficiency"])
+    def reported_pct(self) -> Decimal | None:
+        """None where the tests failed before they came to it."""
+        stated = self.report.data.get("efficiency")
+        return None if stated is None else Decimal(stated)
 
     @property
     def calculated_pct(self) -> Decimal | None:
@@ -125,30 +127,27 @@ def reviews(reader: Reader) -> list[Review]:
     return [review(reader, report) for report in reports]
 
 
-def of_this_station(found: list[Review]) -> list[Review]:
-    return [each for each in found if each.report.data["type"] != "prototype"]
+def efficiency_history(found: list[Review]) -> list[Review]:
+    """Those that measured this station's own SRV."""
+    own = (each for each in found if each.report.data["type"] != "prototype")
+    return [each for each in own if each.reported_pct is not None]
+
+
+def _stated_efficiency(data: Data, key: str, label: str, section: str, least: int) -> Check:
+    name, label = f"reported_{key}", f"{label}, según el informe"
+    if key not in data:
+        return Check(key=name, label=label, section=section, passed=None, note="No se capturó.")
+    return within(name, label, Decimal(data[key]), "%", section=section, least=least)
 
 
 def _as_stated(report: Record, *, processor: bool) -> Part:
     data, test_type = report.data, report.data["type"]
-    checks = [
-        within(
-            "reported_efficiency",
-            "Eficiencia del SRV, según el informe",
-            Decimal(data["efficiency"]),
-            "%",
-            section=SECTIONS["efficiency"][test_type],
-            least=norm.MINIMUM_EFFICIENCY_PERCENT[test_type],
-        )
-    ]
-    key, label = "reported_processor_efficiency", "Eficiencia del procesador, según el informe"
-    section, least = SECTIONS["processor"][test_type], norm.MINIMUM_PROCESSOR_EFFICIENCY_PERCENT
-    if "processor_efficiency" in data:
-        value = Decimal(data["processor_efficiency"])
-        checks.append(within(key, label, value, "%", section=section, least=least))
-    elif processor:
-        note = "La estación tiene procesador y no se capturó su eficiencia."
-        checks.append(Check(key=key, label=label, section=section, passed=None, note=note))
+    section, least = SECTIONS["efficiency"][test_type], norm.MINIMUM_EFFICIENCY_PERCENT[test_type]
+    checks = [_stated_efficiency(data, "efficiency", "Eficiencia del SRV", section, least)]
+    if processor or "processor_efficiency" in data:
+        section, least = SECTIONS["processor"][test_type], norm.MINIMUM_PROCESSOR_EFFICIENCY_PERCENT
+        label = "Eficiencia del procesador"
+        checks.append(_stated_efficiency(data, "processor_efficiency", label, section, least))
     attached = any(entry.files for entry in (report.entry, *report.corrections))
     checks.append(
         Check(
