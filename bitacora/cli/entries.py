@@ -10,7 +10,7 @@ import click
 
 from bitacora.cli.inputs import text_of
 from bitacora.cli.invocation import Invocation
-from bitacora.cli.output import json_flag, print_json, print_json_list, progress, say
+from bitacora.cli.output import json_flag, print_json, print_json_list, progress, say, warn
 from bitacora.disk import cause_of
 from bitacora.ledger.entry import Blob
 from bitacora.logbook import spanish
@@ -26,6 +26,8 @@ from bitacora.logbook.roles import Actor
 MAX_LINES = 200_000
 MAX_INPUT_BYTES = 100_000_000
 _BATCH_LINES = 500
+# How a list, or an object that was written over several lines, begins.
+_ONE_JSON_VALUE = re.compile(r"\s*([\[{]\s*$|\[\s*\{)")
 
 
 @click.command()
@@ -38,6 +40,13 @@ def record(invocation: Invocation, file: Path, as_json: bool) -> None:
     lines = list(islice(_written_lines(text_of(file, MAX_INPUT_BYTES)), MAX_LINES + 1))
     if len(lines) > MAX_LINES:
         raise Refused(f"{file}: Pasa del límite de {MAX_LINES:,} líneas.")
+    if not lines:
+        warn(f"{file} está vacío.")
+    elif _ONE_JSON_VALUE.match(lines[0][1]):
+        raise Refused(
+            f"{file}, línea {lines[0][0]}: Debe ser JSON Lines: cada registro entero en su propio "
+            "renglón, sin corchetes alrededor ni comas entre ellos."
+        )
     skipped = 0
     with progress("Registrando", len(lines)) as advance, logbook.writing() as writer:
         for batch in _batches(writer, file, lines):
@@ -132,7 +141,7 @@ def _submission(reader: Reader, line: str, folder: Path) -> Submission:
         raise Refused("Debe ser una lista de nombres de archivo.", field="files")
     if len(paths) > MAX_FILES:
         raise Refused(f"Son {len(paths)} archivos y el máximo es {MAX_FILES}.", field="files")
-    person = reader.person(author)
+    person = reader.person(author.strip())
     return Submission(
         kind=said["kind"],
         actor=Actor(person.handle if person else author, "cli"),

@@ -11,7 +11,7 @@ import click
 
 from bitacora.cli.invocation import Invocation
 from bitacora.cli.output import warn
-from bitacora.cli.wording import speak_spanish
+from bitacora.cli.wording import speak_spanish, with_spanish_usage
 from bitacora.disk import cause_of
 
 # Name: (module in bitacora.cli and its function, summary). A module loads only when it is run.
@@ -64,8 +64,7 @@ class _LazyGroup(click.Group):
         if cmd_name not in COMMANDS:
             return None
         module, _, function = COMMANDS[cmd_name][0].rpartition(".")
-        command: click.Command = getattr(_load(f"bitacora.cli.{module}"), function)
-        return command
+        return with_spanish_usage(getattr(_load(f"bitacora.cli.{module}"), function))
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Comandos"):
@@ -90,6 +89,7 @@ class _LazyGroup(click.Group):
 speak_spanish()
 
 
+@with_spanish_usage
 @click.group(cls=_LazyGroup)
 @click.version_option(package_name="bitacora", message="bitacora %(version)s")
 @click.option("--data", type=Path, envvar="BITACORA_DATA", metavar="DIR", help="Carpeta de datos.")

@@ -2,6 +2,8 @@
 
 import sys
 
+import click
+
 _SPANISH = {
     "Usage:": "Uso:",
     "Options": "Opciones",
@@ -43,6 +45,16 @@ def _translated(message: str) -> str:
 
 def _counted(one: str, many: str, count: int) -> str:
     return _translated(one if count == 1 else many)
+
+
+def with_spanish_usage(command: click.Command) -> click.Command:
+    """Click never translates these."""
+    command.options_metavar = "[OPCIONES]"
+    if isinstance(command, click.Group):
+        command.subcommand_metavar = "COMANDO [ARGUMENTOS]..."
+        for each in command.commands.values():
+            with_spanish_usage(each)
+    return command
 
 
 def speak_spanish() -> None:

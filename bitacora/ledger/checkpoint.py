@@ -16,9 +16,10 @@ _NOTE = re.compile(
     r"(?P<text>(?P<origin>\S+)\n(?P<size>0|[1-9][0-9]{0,15})\n(?P<root>\S+)\n(?:.+\n)*)"
     r"\n(?P<signatures>(?:— [^\s+]+ \S+\n)+)"
 )
-_WITHIN_A_MESSAGE = re.compile(r"^bitacora/[0-9a-f]{32}\n[0-9]+\n\S+\n\n— \S+ \S+\n", re.MULTILINE)
-# Mail breaks a long line at its last space.
-_WRAPPED_SIGNATURE = re.compile(r"^(— \S+)\n", re.MULTILINE)
+# Mail, a PDF and a chat each break or join its lines in their own way.
+_HOWEVER_COPIED = re.compile(
+    r"(bitacora/[0-9a-f]{32})\s+([0-9]+)\s+(\S{43}=)\s+—\s+\1((?:\s*[A-Za-z0-9+/]){91}\s*=)"
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,10 +63,12 @@ class Checkpoint:
             except UnicodeDecodeError:
                 text = saved.decode("cp1252", errors="replace")
         lines = "".join(line.lstrip("> \t").strip() + "\n" for line in text.strip().splitlines())
-        note = _WRAPPED_SIGNATURE.sub(r"\1 ", lines)
         # A whole reminder will do, forwarded or not, as long as it has one checkpoint.
-        within = set(_WITHIN_A_MESSAGE.findall(note))
-        return cls.parse(within.pop() if len(within) == 1 and not _NOTE.fullmatch(note) else note)
+        within = {
+            f"{origin}\n{size}\n{root}\n\n— {origin} {''.join(signature.split())}\n"
+            for origin, size, root, signature in _HOWEVER_COPIED.findall(lines)
+        }
+        return cls.parse(within.pop() if len(within) == 1 and not _NOTE.fullmatch(lines) else lines)
 
     def is_signed_by(self, key: VerifierKey) -> bool:
         return any(

@@ -132,7 +132,8 @@ class Number(Field):
     def parse(self, value: Any, context: Context) -> Any:
         if type(value) is int:
             value = Decimal(value)
-        text = value.strip() if isinstance(value, str) else ""
+        # People copy a figure from a report together with its unit.
+        text = value.strip().removesuffix(self.unit).rstrip() if isinstance(value, str) else ""
         if isinstance(value, Decimal) and value.is_finite() and abs(value.adjusted()) < 30:
             text = f"{value:f}"
         if _WITH_THOUSANDS.fullmatch(text):

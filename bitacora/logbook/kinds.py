@@ -48,6 +48,9 @@ class Shortcut:
     hint: str = ""
     # Said above the form.
     advice: str = ""
+    # The label of a date that must be given, first on the form: a laboratory's report is never
+    # about now.
+    dated: str = ""
     tone: Literal["", "danger"] = ""
     on_home: bool = False
     # False for a form that is only reached from what it is about.

@@ -3,6 +3,7 @@ import uuid
 
 import pytest
 
+from bitacora.logbook.errors import Refused
 from tests.support import CASES
 
 NOTE = {
@@ -61,6 +62,20 @@ def test_a_bad_line_is_named_and_nothing_is_added(book, cli, tmp_path, line, cau
     assert book.size == size
 
 
+@pytest.mark.parametrize(
+    "text", [json.dumps([NOTE]), json.dumps([NOTE], indent=2), json.dumps(NOTE, indent=2)]
+)
+def test_plain_json_is_told_apart_from_json_lines(book, cli, tmp_path, text):
+    assert "su propio renglón" in cli.refusal("record", lines(tmp_path, text))
+
+
+def test_a_figure_may_come_with_its_own_unit_and_no_other(book):
+    report = {"type": "periodic", "laboratory": "Laboratorio", "result": "passed"}
+    assert book.record("test_report", efficiency="93.5 %", **report).data["efficiency"] == "93.5"
+    with pytest.raises(Refused, match="no es un número"):
+        book.record("test_report", efficiency="93.5 L", **report)
+
+
 def test_an_id_with_other_content_is_refused(book, cli, tmp_path):
     first = NOTE | {"id": str(uuid.uuid4())}
     cli("record", lines(tmp_path, first))
@@ -112,6 +127,7 @@ def test_a_refused_station_file_leaves_no_folder(cli, tmp_path):
 
 
 def test_usage_errors_are_in_spanish(cli):
+    assert "[OPCIONES] USUARIO" in cli.refusal("user", "add")
     assert "No existe el comando" in cli.refusal("nada")
     assert "Falta el argumento" in cli.refusal("record")
     assert "No existe la opción" in cli.refusal("entries", "--nada")
