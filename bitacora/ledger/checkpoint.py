@@ -11,6 +11,8 @@ from bitacora.ledger.keys import VerifierKey, from_base64, to_base64
 from bitacora.ledger.merkle import HASH_SIZE
 
 MAX_CHECKPOINT_BYTES = 64 * 1024
+# The key's id, and an Ed25519 signature.
+_SIGNED_BYTES = 4 + 64
 
 _NOTE = re.compile(
     r"(?P<text>(?P<origin>\S+)\n(?P<size>0|[1-9][0-9]{0,15})\n(?P<root>\S+)\n(?:.+\n)*)"
@@ -44,7 +46,10 @@ class Checkpoint:
             if found and len(root := from_base64(found["root"])) == HASH_SIZE:
                 lines = (line.split(" ") for line in found["signatures"].split("\n")[:-1])
                 signatures = tuple((name, from_base64(encoded)) for _, name, encoded in lines)
-                return cls(found["origin"], int(found["size"]), root, found["text"], signatures)
+                origin = found["origin"]
+                # A signature that was cut short is a bad copy, and must not accuse the station.
+                if all(len(each) == _SIGNED_BYTES for name, each in signatures if name == origin):
+                    return cls(origin, int(found["size"]), root, found["text"], signatures)
         except Malformed:
             pass
         raise Malformed(
