@@ -14,12 +14,16 @@
       document.head.append(Object.assign(document.createElement("script"), { src: dialog.dataset.src, onload, onerror })),
     );
 
-  function look() {
+  // The decoder misses one sharp picture in sixty, and reads that same one at another size.
+  const SIZES = [1, 0.8, 0.6, 0.9, 0.7];
+
+  function look(turn = 0) {
     if (!dialog.open) return;
-    const { videoWidth: width, videoHeight: height } = video;
+    const [width, height] = [video.videoWidth, video.videoHeight].map((side) => Math.round(side * SIZES[turn % SIZES.length]));
+    setTimeout(look, 150, turn + 1);
     if (width) {
       Object.assign(context.canvas, { width, height });
-      context.drawImage(video, 0, 0);
+      context.drawImage(video, 0, 0, width, height);
       const text = jsQR(context.getImageData(0, 0, width, height).data, width, height)?.data;
       const item = text?.match(/\/equipment\/[a-z]+-\d+(\?station=\w+)?$/);
       if (item) {
@@ -28,7 +32,6 @@
       }
       if (text) status.textContent = "Ese código no es la etiqueta de un equipo.";
     }
-    setTimeout(look, 150);
   }
 
   const switchOff = () => video.srcObject?.getTracks().forEach((track) => track.stop());

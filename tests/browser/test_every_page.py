@@ -28,6 +28,7 @@ NOT_PAGES = (
     "exporting.download",
     "exporting.status",
     "reminders.feed",
+    "rounds.photo",
     "tablet.ping",
     "connecting.certificate",
 )
