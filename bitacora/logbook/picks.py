@@ -58,7 +58,7 @@ def for_a_new_entry(fields: Sequence[Field], reader: "Reader") -> tuple[list[Fie
     """The form's fields, fitted to what is in use, and the answer where there is only one."""
     pick = next((each for each in fields if isinstance(each, Pick)), None)
     if pick is None:
-        return list(fields), {}
+        return [each for each in fields if each is not RETIRED_ON], {}
     in_use = [each for each in reader.of_kind(pick.kind) if not is_retired(each, reader.today)]
     fitted = (
         _offering(pick, in_use, reader) if each is pick else _fitted(each, pick, in_use)

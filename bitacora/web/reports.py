@@ -1,7 +1,6 @@
-"""The yearly report of every book that declares one, and the calculation behind an entry."""
+"""The yearly report of every book that declares one."""
 
 from collections.abc import Iterator
-from datetime import timedelta
 from io import BytesIO
 
 from flask import (
@@ -19,28 +18,24 @@ from sqlalchemy import select
 
 from bitacora.audit.bars import bars_svg
 from bitacora.ledger.schema import heads
-from bitacora.logbook import reports, spanish
+from bitacora.logbook import reports
 from bitacora.logbook.books import CATALOG
 from bitacora.logbook.browsing import Selection, page
 from bitacora.logbook.chain.head_office import within_reach
 from bitacora.logbook.kinds import Book
 from bitacora.logbook.logbook import Logbook
+from bitacora.logbook.picks import Pick
 from bitacora.logbook.reader import Reader
-from bitacora.logbook.records import Record
 from bitacora.logbook.reports import Report, Yearly
-from bitacora.logbook.roles import EVERYONE, IN_SEVERAL_STATIONS, SUPERVISORS
+from bitacora.logbook.roles import EVERYONE, IN_SEVERAL_STATIONS
 from bitacora.logbook.times import FIRST_YEAR
-from bitacora.norms.calculation import Calculation
 from bitacora.web import navigation, notices
 from bitacora.web.access import allow
 from bitacora.web.notices import Notice
-from bitacora.web.recording import record_or_404, shortcuts
+from bitacora.web.recording import shortcuts
 from bitacora.web.visit import installation, visit
 
 pages = Blueprint("reports", __name__)
-calculations = Blueprint("calculations", __name__)
-
-_TOLD_FOR = timedelta(days=30)
 
 
 @allow(EVERYONE)
@@ -125,50 +120,22 @@ def _download(title: str, book: Book, report: Report) -> Response:
     return send_file(BytesIO(content), as_attachment=True, download_name=f"{title}.{form}")
 
 
-@calculations.get("/entries/<int:folio>/calculation")
-@allow(EVERYONE)
-def of_an_entry(folio: int) -> str:
-    record = record_or_404(folio)
-    found = _calculation(record) or abort(404)
-    return render_template("reports/calculation.html", record=record, found=found, reports=reports)
-
-
-def _calculation(record: Record) -> Calculation | None:
-    declared = record.kind.calculation
-    return declared(visit.reader, record) if declared and not record.void else None
-
-
-def _notice(record: Record, found: Calculation, title: str) -> Notice:
-    failed = [check.label for check in found.failed]
-    passed = sum(check.passed is True for check in found.checks)
-    unjudged = len(found.checks) - passed + len(found.missing)
-    text = f"{spanish.counted(passed, 'requisito cumplido', 'requisitos cumplidos')}"
-    text += f" y {unjudged} sin evaluar." if unjudged else "."
-    return Notice(
-        title=title,
-        text=f"No cumple: {'; '.join(failed[:3])}{'…' if failed[3:] else '.'}" if failed else text,
-        icon="triangle-alert" if failed else "calculator",
-        url=url_for("reports.calculations.of_an_entry", folio=record.folio),
-        action="Ver el cálculo",
-        tone="danger" if failed else "calm",
-    )
-
-
-@notices.shown(pages, "entry")
-def _what_the_norm_makes_of_it(record: Record) -> Iterator[Notice]:
-    if found := _calculation(record):
-        yield _notice(record, found, f"Revisión con {found.norm}")
-
-
 @notices.shown(pages, "waiting")
-def _recent_failures() -> Iterator[Notice]:
-    reader = visit.reader
-    judged = (kind for kind in reader.kinds.values() if kind.calculation)
-    for kind in judged if visit.may(SUPERVISORS) else ():
-        for record in page(reader, Selection(kind=kind.name), size=3).records:
-            is_recent = reader.now - record.entry.recorded_at < _TOLD_FOR
-            if is_recent and (found := _calculation(record)) and found.failed:
-                yield _notice(record, found, f"{record.title}, folio {record.folio}")
+def _first_steps() -> Iterator[Notice]:
+    """A book whose entries name a piece of equipment starts by registering one."""
+    reader, offered = visit.reader, shortcuts().values()
+    for book in (each for each in reader.books if each.report):
+        registers = {f.kind for kind in book.kinds for f in kind.fields if isinstance(f, Pick)}
+        for kind, shortcut in offered:
+            if kind.name in registers and not _has_entries(reader, book):
+                yield Notice(
+                    title=f"Da de alta tu primer {kind.label[0].lower()}{kind.label[1:]}",
+                    text=f"Con él empieza el libro: {book.label}.",
+                    icon=kind.icon,
+                    url=url_for("recording.new", slug=shortcut.slug),
+                    action="Dar de alta",
+                )
 
 
-pages.register_blueprint(calculations)
+def _has_entries(reader: Reader, book: Book) -> bool:
+    return any(page(reader, Selection(kind=kind.name), size=1).records for kind in book.kinds)

@@ -303,6 +303,14 @@ def test_a_shifts_form_asks_only_what_its_boiler_needs(plant):
     assert fields["hours"].when is None
 
 
+def test_a_new_plant_is_asked_for_its_boiler_and_nothing_passes_before_it_runs(plant, enter):
+    visitor = enter("supervisora")
+    assert "Da de alta tu primer equipo de combustión" in visitor.read("/")
+    plant.record("nom085.equipment", at="2026-01-10T09:00", **BOILER)
+    assert "Da de alta tu primer" not in visitor.read("/")
+    assert rows(report_of(plant, "nom085", 2026), "Horas del año") == []
+
+
 def test_the_year_tells_what_was_not_measured_and_which_shifts_lack_their_hours(plant):
     boiler = plant.record("nom085.equipment", at="2026-01-10T09:00", **BOILER)
     used = {"at": "2026-02-01T09:00", "equipment": boiler.id}

@@ -74,8 +74,8 @@ def steps(start: datetime) -> list[Step]:
             for day in range(360, 365)
         ),
         entry(
-            364, 7, "nom085.exceedance", "operador", cause="start_up",
-            ended_at=at(364, 7 + 1 / 15).isoformat(timespec="minutes"),
+            364, 8, "nom085.exceedance", "operador", cause="start_up", occurred_at=at(364, 7),
+            ended_at=at(364, 7.5),
         ),
         entry(
             355, 11, "nom085.maintenance", "tecnico", part="combustion", type="preventive",
@@ -103,6 +103,14 @@ def steps(start: datetime) -> list[Step]:
         entry(
             350, 10, "nadf011.maintenance", "tecnico", type="preventive",
             actions="Se cambió el carbón activado.",
+        ),
+        entry(
+            349, 13, "nadf011.failure", "operador", event="start", failure="Se detuvo el extractor",
+            cause="Banda rota", repair_hours="2.5", occurred_at=at(349, 9), ended_at=at(349, 12),
+        ),
+        entry(
+            340, 12, "nadf011.release", "operador", description="Se volcó una lata de solvente.",
+            actions="Se recogió con absorbente y se tapó el residuo.", voc_kg="1.5",
         ),
     ]  # fmt: skip
 

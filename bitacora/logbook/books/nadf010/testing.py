@@ -175,8 +175,8 @@ TEST = Kind(
             icon="flask-conical",
             hint="El informe anual del laboratorio",
             advice="Basta con el resultado y el informe adjunto. Si copias las lecturas, se "
-            "revisan con esta norma y con la NOM-004. En «Fecha y hora» va la de la prueba: de ahí "
-            "cuenta el año.",
+            "revisan con esta norma y con la NOM-004.",
+            dated="Cuándo fue la prueba",
         ),
     ),
     check=_check,

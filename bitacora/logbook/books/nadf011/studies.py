@@ -63,6 +63,7 @@ STUDY = Kind(
             label="Estudio de eficiencia",
             icon="flask-conical",
             hint="Antes y después del control",
+            dated="Cuándo fue el muestreo",
         ),
     ),
     check=_check_study,

@@ -156,6 +156,7 @@ TEST_REPORT = Kind(
             label="Informe de laboratorio",
             icon="flask-conical",
             hint="Prueba inicial o anual",
+            dated="Cuándo terminó la prueba",
         ),
     ),
     check=_check_report,

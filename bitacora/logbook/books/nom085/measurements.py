@@ -192,8 +192,9 @@ MEASUREMENT = Kind(
             hint="El informe del laboratorio",
             advice=(
                 "Anota las lecturas en base seca y sin corregir: aquí se llevan al 5 % de oxígeno. "
-                "En «Fecha y hora» va la del muestreo: de ahí cuenta el plazo."
+                "Si el informe solo las trae ya corregidas, anota 5 como oxígeno."
             ),
+            dated="Cuándo fue el muestreo",
         ),
     ),
     check=_check,

@@ -16,6 +16,17 @@ from bitacora.norms.nom085.measurement import MOST_GJ_H
 BIOENERGY = "bioenergy"
 FUELS = {key: fuel.label for key, fuel in flue.FUELS.items()}
 USES = {"regular": "Habitual", "auxiliary": "Auxiliar", "standby": "De relevo"}
+# They are not those of NOM-004, nor what people mean by each city's name.
+_MUNICIPALITIES = (
+    "Según el numeral 4.24. Valle de México: la Ciudad de México, Atizapán de Zaragoza, Coacalco, "
+    "Cuautitlán, Cuautitlán Izcalli, Chalco, Valle de Chalco, Chicoloapan, Chimalhuacán, Ecatepec, "
+    "Huixquilucan, Ixtapaluca, La Paz, Naucalpan, Nezahualcóyotl, Nicolás Romero, Tecámac, "
+    "Tlalnepantla y Tultitlán. Guadalajara: también El Salto, Tlajomulco, Tlaquepaque, Tonalá y "
+    "Zapopan. Monterrey: también Apodaca, Escobedo, Guadalupe, Juárez, San Nicolás, San Pedro y "
+    "Santa Catarina. Corredores: también Minatitlán, Ixhuatlán del Sureste, Cosoleacaque, "
+    "Nanchital, Celaya, Irapuato, Villagrán, Tepeji, Tlahuelilpan, Atitalaquia, Atotonilco de "
+    "Tula, Tlaxcoapan, Apaxco, Altamira y Ciudad Madero. Cualquier otro es resto del país."
+)
 HOURS_OF = {"control": "control_hours", "monitor": "valid_data_hours"}
 # Tabla 6.
 _GJ_H = {"GJ/h": Decimal(1), "MJ/h": Decimal("0.001"), "CC": Decimal("0.0353")}
@@ -106,7 +117,7 @@ EQUIPMENT = Kind(
             "Zona",
             required=True,
             options=limits.ZONES,
-            help="Los municipios de cada zona están en el numeral 4.24.",
+            help=_MUNICIPALITIES,
         ),
         Choice("use", "Uso", options=USES),
         Text("control", "Equipo de control", help="Nombre y marca, si lo tiene."),

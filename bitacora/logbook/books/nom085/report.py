@@ -63,6 +63,7 @@ def make(reader: Reader, year: int) -> Report | None:
                 {"Equipo": 1.8, **CHECK_COLUMNS},
                 [[each.name, *check_row(check)] for each, part in parts for check in part.checks],
                 "Con lo registrado hasta hoy." if year == reader.today.year else "",
+                empty="No hay turnos ni eventos que sumar.",
             ),
             Listing(
                 "Mediciones, al 5 % de oxígeno",
@@ -126,11 +127,12 @@ def _year(unit: _Unit, year: Span) -> Year:
         )
         for each in unit.events
     )
+    exceeded = Decimal(sum(each.end - each.start for each in spans)) / HOUR_S
     data = unit.equipment.data
     return Year(
         operating_hours=total(unit.shifts, "hours"),
         hours_with={key: total(unit.shifts, key) for key in register.hours_asked(data)},
-        exceedance_hours=Decimal(sum(each.end - each.start for each in spans)) / HOUR_S,
+        exceedance_hours=exceeded if unit.shifts or unit.events else None,
         is_occasional=register.is_occasional(data),
     )
 
