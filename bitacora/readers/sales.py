@@ -48,6 +48,7 @@ _CONDITIONS = {
     "temperature_c": ("temperatura", "temp", "temperature"),
     "rvp_psi": ("pvr", "rvp", "reid"),
     "pva_psia": ("pva",),
+    "pmv": ("pmv",),
 }
 _OTHER_UNITS = {"f": "°C", "fahrenheit": "°C", "k": "°C", "kpa": "psi"}
 

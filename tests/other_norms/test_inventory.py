@@ -206,6 +206,7 @@ def test_the_form_fills_in_what_the_sheet_lacks(station):
     ("change", "cause"),
     [
         ({"temperature_c": "39"}, "fuera de la Tabla"),
+        ({"rvp_psi": "13.5", "pva_psia": "6"}, "fuera de la Tabla"),
         ({"year": 2199}, "futuro"),
         ({"regular_litres": None}, "Faltan las ventas"),
     ],
@@ -213,6 +214,13 @@ def test_the_form_fills_in_what_the_sheet_lacks(station):
 def test_a_month_that_cannot_be_calculated_is_refused(station, change, cause):
     with pytest.raises(Refused, match=cause):
         station.record("inventory.month", **APRIL | change)
+
+
+def test_a_winter_gasoline_beyond_the_table_is_taken_with_its_own_vapour(station):
+    station.record("inventory.month", **APRIL | {"rvp_psi": "13.5"}, pva_psia="8.8", pmv="61")
+    (april,) = rows(report_of(station, "inventory", 2026), "Datos de cada mes")
+    # Ecuación 11: 12.46 × 1 × 8.8 × 61 / 531.63 °R.
+    assert april["Descarga (lb/1000 gal)"] == Decimal("12.581")
 
 
 def test_a_year_is_due_until_its_months_are_in(installation):

@@ -12,6 +12,7 @@ from bitacora.norms.inventory.gasoline import fahrenheit, rankine
 
 NORM = "Inventario de COV de estaciones de servicio"
 COLDEST_C, HOTTEST_C, HIGHEST_PSI = -30, 60, 20
+LIGHTEST_PMV, HEAVIEST_PMV = 16, 200
 _CONTROLS = {
     "unloading_control_pct": "El control en la descarga, que se tomó como 0 %",
     "refuelling_control_pct": "El control en el despacho, que se tomó como 0 %",
@@ -40,7 +41,9 @@ def calculate(values: Mapping[str, object]) -> Calculation:
         stated_pva_psia=(
             given.number("pva_psia", above=0, most=HIGHEST_PSI) if "pva_psia" in given else None
         ),
-        stated_pmv=given.number("pmv", least=16, most=200) if "pmv" in given else None,
+        stated_pmv=given.number("pmv", least=LIGHTEST_PMV, most=HEAVIEST_PMV)
+        if "pmv" in given
+        else None,
     )
     stopped_pct = given.number("out_of_service_pct", least=0, most=100, default=0)
     unloading_pct, refuelling_pct = (

@@ -173,7 +173,7 @@ def _inputs(months: Sequence[Month]) -> Listing:
         for at in [each.sold.conditions]
     ]
     columns = {"Mes": 1.2, "Folio": 0.7, **dict.fromkeys((*headings, *factors), 1)}
-    note = "La PVA sale de la Tabla 5.3, y los factores sin control, de las ecuaciones 11 y 19."
+    note = "La PVA sale de la Tabla 5.3 si no se anotó, y los factores, de las Ec. 11 y 19."
     return Listing("Datos de cada mes", columns, rows, note)
 
 

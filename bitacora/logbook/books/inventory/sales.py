@@ -20,7 +20,13 @@ from bitacora.logbook.roles import SUPERVISORS
 from bitacora.logbook.sheets import Sheet
 from bitacora.logbook.times import day_end
 from bitacora.norms.inventory import emissions as norm
-from bitacora.norms.inventory.calculation import COLDEST_C, HIGHEST_PSI, HOTTEST_C
+from bitacora.norms.inventory.calculation import (
+    COLDEST_C,
+    HEAVIEST_PMV,
+    HIGHEST_PSI,
+    HOTTEST_C,
+    LIGHTEST_PMV,
+)
 
 BOOK, _SOLD = "inventory", "inventory.month"
 GRADES = ("regular_litres", "premium_litres")
@@ -70,7 +76,7 @@ _PREMIUM = replace(_REGULAR, key="premium_litres", label="Gasolina premium")
 _TEMPERATURE = Number(
     "temperature_c", "Temperatura media", unit="°C", least=COLDEST_C, most=HOTTEST_C
 )
-_RVP = Number("rvp_psi", "Presión de vapor Reid, PVR", unit="psi", least=7, most=13)
+_RVP = Number("rvp_psi", "Presión de vapor Reid, PVR", unit="psi", least=1, most=HIGHEST_PSI)
 _PVA = Number(
     "pva_psia",
     "Presión de vapor verdadera, PVA",
@@ -79,6 +85,14 @@ _PVA = Number(
     most=HIGHEST_PSI,
     help="En blanco, se toma de la Tabla 5.3.",
 )
+_PMV = Number(
+    "pmv",
+    "Peso molecular del vapor, PMV",
+    unit="lb/lb-mol",
+    least=LIGHTEST_PMV,
+    most=HEAVIEST_PMV,
+    help="En blanco, de la Tabla 5.3. Fuera de ella, anota la PVA y el PMV de tu proveedor.",
+)
 _MONTHS = Rows(
     "months",
     "Meses",
@@ -86,7 +100,7 @@ _MONTHS = Rows(
     columns=(
         *(_MONTH, YEAR),
         *(replace(_REGULAR, unit="L de regular"), replace(_PREMIUM, unit="L de premium")),
-        *(_TEMPERATURE, _RVP, _PVA),
+        *(_TEMPERATURE, _RVP, _PVA, _PMV),
     ),
 )
 _FOR_THE_REST = "Para los meses que no la traigan en la hoja."
@@ -167,6 +181,7 @@ def _conditions(reader: Reader, month: Data) -> norm.Conditions:
         rvp_psi=Decimal(month["rvp_psi"]),
         loading=reader.station.data.get("loading", norm.USUAL_LOADING),
         stated_pva_psia=Decimal(month["pva_psia"]) if "pva_psia" in month else None,
+        stated_pmv=Decimal(month["pmv"]) if "pmv" in month else None,
     )
 
 
@@ -229,8 +244,13 @@ MONTH = Kind(
         _REGULAR,
         _PREMIUM,
         replace(_TEMPERATURE, required=True),
-        replace(_RVP, required=True, help="Viene en el informe de calidad de tu proveedor."),
+        replace(
+            _RVP,
+            required=True,
+            help="Viene en el informe de calidad de tu proveedor. 54 kPa son 7.8 psi.",
+        ),
         _PVA,
+        _PMV,
     ),
     writers=SUPERVISORS,
     can_be_late=False,
