@@ -144,6 +144,15 @@ def test_the_nine_results_are_typed_on_the_page_and_checked_against_the_book(boo
     assert 'name="end" value="13:00"' in visitor.get(url).text
 
 
+@pytest.mark.parametrize(("day", "warnings"), [("2026-03-04", 0), ("2026-02-11", 1)])
+def test_a_report_dated_on_another_day_than_its_last_test_is_told(book, report, day, warnings):
+    hours = {"started_at": f"{day}T09:00", "ended_at": f"{day}T12:00"}
+    book.record(
+        "test_results", report=report.folio, tests=[{"number": 9, "result": "passed"} | hours]
+    )
+    assert len(reviewed(book, report).calculation.warnings) == warnings
+
+
 def test_the_checklist_shows_what_the_report_lacks(book, enter, report):
     enter("supervisora").save(
         f"/laboratory/{report.folio}/contents", contents=["permit", "results"]
@@ -203,7 +212,7 @@ def test_a_retest_booked_after_a_failure_awaits_its_own_report(book):
     assert stage(book) == "booked"
 
 
-def test_the_chart_has_each_test_efficiency_history_and_no_prototype(book, enter):
+def test_the_chart_has_each_test_of_this_station_and_no_prototype(book, enter):
     for year, (test_type, efficiency) in enumerate(
         (("prototype", "97.1"), ("initial", "92.3"), ("periodic", "12.5")), 2024
     ):

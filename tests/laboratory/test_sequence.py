@@ -97,6 +97,12 @@ def test_with_no_times_the_schedule_is_left_unjudged():
     assert verdicts == {"all_passed": True, "order": None, "daytime": None, "second_day": None}
 
 
+def test_with_no_times_nobody_knows_whether_the_tests_began_again():
+    tests = [{"number": number, "result": "passed"} for number in range(1, 10)]
+    found = calculate({"type": "initial", "tests": [{"number": 3, "result": "failed"}, *tests]})
+    assert [each.passed for each in found.checks if each.key == "restart"] == [None]
+
+
 def test_a_pass_that_its_own_readings_deny_is_a_difference():
     static = {"ullage_litres": 30000, "final_pca": 1.87}
     found = calculate({"type": "initial", "tests": run(), "nozzles": 12, "static_2_pca": static})

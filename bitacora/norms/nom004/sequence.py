@@ -97,7 +97,7 @@ def sequence(attempts: Sequence[Attempt], test_type: str, *, processor: bool) ->
         *_days(run, test_type),
     ]
     if any(each.result != "passed" for each in attempts):
-        checks.append(_restart(run))
+        checks.append(_restart(attempts))
     rows = tuple(
         (
             title_of(list(TESTS)[each.number - 1]),
@@ -200,14 +200,17 @@ def _days(run: Sequence[Attempt], test_type: str) -> Iterator[Check]:
         )
 
 
-def _restart(run: Sequence[Attempt]) -> Check:
+def _restart(attempts: Sequence[Attempt]) -> Check:
     """10.3."""
-    faults = []
+    run, faults = standing_run(attempts), []
     if failed := next((each for each in run if each.result == "failed"), None):
         faults.append(f"Tras fallar la prueba {failed.number} hay que repetir desde la primera.")
     elif run[-1].result == "failed_fugitive":
         faults.append("Falta repetir la prueba de emisiones fugitivas; las demás se conservan.")
-    return _verdict("restart", "Repetición después de una falla", "10.3", faults)
+    label = "Repetición después de una falla"
+    if not faults and not all(each.span for each in attempts):
+        return Check(key="restart", label=label, section="10.3", passed=None, note=_NO_TIMES)
+    return _verdict("restart", label, "10.3", faults)
 
 
 def prototype_monitoring(given: Given) -> Part:

@@ -7,6 +7,7 @@ from datetime import date, datetime, timedelta
 from decimal import Decimal
 
 from bitacora.ledger.entry import Data
+from bitacora.logbook import spanish
 from bitacora.logbook.books.nom004.laboratory import TEST_REPORT
 from bitacora.logbook.browsing import Selection, batches_of
 from bitacora.logbook.errors import Refused
@@ -112,12 +113,16 @@ def review(reader: Reader, report: Record) -> Review:
         calculation = replace(
             calculate(given_of(reader, report, **{READINGS: {}})), warnings=(warning,)
         )
+    day, attempts = reader.local(report.occurred_at).date(), given["tests"] or ()
     calculation = replace(
         calculation,
         parts=(_as_stated(report, processor=given["has_processor"]), *calculation.parts),
-        warnings=(*calculation.warnings, *_against_the_book(reader, given["tests"] or ())),
+        warnings=(
+            *calculation.warnings,
+            *_another_day(reader, day, attempts),
+            *_against_the_book(reader, attempts),
+        ),
     )
-    day = reader.local(report.occurred_at).date()
     return Review(report, day, calculation, added_to(reader, report))
 
 
@@ -159,6 +164,17 @@ def _as_stated(report: Record, *, processor: bool) -> Part:
         )
     )
     return Part(key="report", title="Lo que declara el informe", checks=tuple(checks))
+
+
+def _another_day(reader: Reader, day: date, attempts: Sequence[Data]) -> Iterator[str]:
+    """The date of issue, typed for that of the test, would put the next deadline off."""
+    timed = [x for x in attempts if x["number"] == NUMBERS["efficiency"] and "ended_at" in x]
+    ends = (reader.local(datetime.fromisoformat(each["ended_at"])).date() for each in timed)
+    if (last := max(ends, default=day)) != day:
+        yield (
+            f"La prueba 9 terminó el {spanish.long_day(last)}, pero el informe se registró con el "
+            f"{spanish.long_day(day)}, y de ahí cuentan los plazos. Corrige la fecha equivocada."
+        )
 
 
 def _against_the_book(reader: Reader, attempts: Sequence[Data]) -> Iterator[str]:
