@@ -2,7 +2,6 @@
 
 import logging
 import secrets
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
@@ -10,12 +9,14 @@ from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from threading import Event, Thread
+from zipfile import ZipFile
 
 import msgspec
 from sqlalchemy import BigInteger, Column, ColumnElement, Integer, LargeBinary, Table, Text, select
 
 from bitacora.audit.bundle import bundle_name, export_bundle
 from bitacora.audit.period import Period
+from bitacora.audit.stored_bundle import PIECE_BYTES, StoredBundle
 from bitacora.disk import cause_of
 from bitacora.ledger.database import Transaction
 from bitacora.ledger.errors import LedgerError, Unavailable
@@ -30,7 +31,6 @@ KEPT_SECONDS = 7 * 24 * 3600
 # A process that has not reported for this long is taken to have died.
 SILENT_SECONDS = 60
 _REPORT_EVERY_SECONDS = 1
-_PIECE_BYTES = 4_000_000
 _INTERRUPTED = "Se interrumpió antes de terminar. Vuelve a exportar."
 
 exports = Table(
@@ -64,6 +64,7 @@ class Status(msgspec.Struct):
     doing: str = "Empezando"
     share: float = 0
     failure: str = ""
+    documents: list[str] = []
 
 
 @dataclass
@@ -91,13 +92,15 @@ def job(logbook: Logbook, token: str) -> Job | None:
     return next((each for each in jobs(logbook) if each.token == token), None)
 
 
-def pieces(logbook: Logbook, ready: Job) -> Iterator[bytes]:
-    """The bundle. No connection is held while a slow client takes a piece."""
+def bundle_of(logbook: Logbook, ready: Job) -> StoredBundle:
     query = select(export_pieces.c.content).where(*_of(export_pieces, logbook, ready.token))
-    for piece in range(-(-(ready.size or 0) // _PIECE_BYTES)):
+
+    def piece(number: int) -> bytes:
         with logbook.installation.database.reading() as transaction:
-            content = transaction.execute(query.where(export_pieces.c.piece == piece)).scalar_one()
-        yield content
+            found = transaction.execute(query.where(export_pieces.c.piece == number))
+            return bytes(found.scalar_one())
+
+    return StoredBundle(ready.size or 0, piece)
 
 
 def start(logbook: Logbook, actor: Actor, since: date | None, until: date | None) -> Job:
@@ -164,9 +167,12 @@ def _store(logbook: Logbook, job: Job, bundle: Path) -> None:
     """A transaction for each piece, so that nobody waits long to write an entry."""
     row = {"station": logbook.number, "token": job.token}
     with bundle.open("rb") as file:
-        for piece, content in enumerate(iter(partial(file.read, _PIECE_BYTES), b"")):
+        for piece, content in enumerate(iter(partial(file.read, PIECE_BYTES), b"")):
             with logbook.installation.database.writing() as transaction:
                 transaction.insert_later(export_pieces, row | {"piece": piece, "content": content})
+    with ZipFile(bundle) as archive:
+        names = (path.split("/", 2)[-1] for path in archive.namelist())
+        job.status.documents = [name for name in names if name.startswith("bitacora")]
     job.size = bundle.stat().st_size
 
 

@@ -2,13 +2,17 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from datetime import timedelta
+from functools import partial
 from typing import Literal
 
 from bitacora.logbook import competence, spanish, tasks
 from bitacora.logbook.books.nom004.equipment import history, in_service
 from bitacora.logbook.books.nom004.laboratory import MODIFIED, PASSED, PASSED_INITIAL, TEST_REPORT
 from bitacora.logbook.books.nom004.maintenance import COMPONENTS, maintenance_topic
-from bitacora.logbook.books.nom004.monitor import reconciliation
+from bitacora.logbook.books.nom004.monitor import events, reconciliation
+from bitacora.logbook.books.nom004.monitor.series import sensors
+from bitacora.logbook.books.nom004.operation import UNLOADING, condition_topic
 from bitacora.logbook.books.nom004.rounds import ROUND
 from bitacora.logbook.books.nom004.sounding import sounding
 from bitacora.logbook.books.nom004.testing.review import review
@@ -138,70 +142,75 @@ def _initial_test(reader: Reader, owed: Deadline | None) -> Duty:
 
 
 def _operation(reader: Reader, due: dict[str, Deadline]) -> Iterator[Duty]:
+    yield _shown_by_the_laboratory(reader, due.get("test.periodic"))
     yield _alarm_system(reader)
-    alarms = sounding(reader)
-    yield _none_of(
-        "8.5.1",
-        "Alarmas en curso",
-        len(alarms),
-        ("alarma sin restablecer", "alarmas sin restablecer"),
-        "reconcile",
-        [each.folio for each in alarms],
-    )
-    has_data = any(due[key].last for key in ("backup.alarms", "backup.pressure"))
-    for duty in (
-        _none_of(
-            "8.5.1, 8.5.2",
-            "Condiciones fuera de rango anotadas",
-            len(reconciliation.unexplained(reader)),
-            ("episodio sin explicar", "episodios sin explicar"),
-            "reconcile",
-        ),
-        _none_of(
-            "8.5.1",
-            "La alarma sonó cuando debía, según nuestro cálculo",
-            len(reconciliation.unalarmed(reader)),
-            ("episodio sin alarma", "episodios sin alarma"),
-            "reconcile",
-        ),
-        _none_of(
-            "8.5.2.a",
-            "Descargas de autotanque anotadas",
-            len(reconciliation.unlogged_deliveries(reader)),
-            (
-                "descarga que vio la consola y nadie anotó",
-                "descargas que vio la consola y nadie anotó",
-            ),
-            "reconcile",
-        ),
-    ):
-        is_blind = duty.state == "met" and not (has_data and reader.of_kind("import"))
-        yield (
-            replace(
-                duty,
-                state="due",
-                fact="No se puede saber sin los archivos del monitor.",
-                remedy="import",
-            )
-            if is_blind
-            else duty
-        )
-    last = reader.latest("operation")
-    fact = (
-        f"El último se anotó el {spanish.short_moment(last.at)}."
-        if last
-        else "No hay ninguno anotado."
-    )
-    yield Duty(
-        "8.5.2",
-        "Inicio y término de la operación",
-        "met" if last else "missing",
-        fact,
-        (last.folio,) if last else (),
-        "operation",
-    )
+    yield from _by_the_monitor(reader)
+    yield _unloadings(reader)
+    yield _last_logged("8.5.2", "Inicio y término de la operación", reader, "operation")
     yield _by_deadline(due["backup.alarms"], "import")
     yield _by_deadline(due["backup.pressure"], "import")
+
+
+def _shown_by_the_laboratory(reader: Reader, periodic: Deadline | None) -> Duty:
+    duty = partial(Duty, "8.2, 8.5.4, 8.5.5", "Hermeticidad, válvulas y tasa volumétrica")
+    passed = reader.latest(PASSED)
+    if passed and periodic and periodic.status != "overdue":
+        fact = f"Las cubre la prueba aprobada el {spanish.long_day(passed.at.date())}."
+        return duty("met", fact, (passed.folio,))
+    return duty("due", "Solo las muestra una prueba de laboratorio vigente.", (), "test")
+
+
+def _by_the_monitor(reader: Reader) -> Iterator[Duty]:
+    """With no file to go by, nothing here is met, and the monitor is accused of nothing."""
+    has_pressure, has_alarms = bool(sensors(reader)), reconciliation.has_an_alarm_log(reader)
+
+    def unknown(duty: Duty, lacking: str) -> Duty:
+        return replace(duty, state="due", fact=f"Falta importar {lacking}.", remedy="import")
+
+    def by_pressure(duty: Duty) -> Duty:
+        is_known = has_pressure or duty.state != "met"
+        return duty if is_known else unknown(duty, "los registros de presión")
+
+    alarms = [each.folio for each in sounding(reader)]
+    words = ("alarma sin restablecer", "alarmas sin restablecer")
+    yield _none_of("8.5.1", "Alarmas en curso", len(alarms), words, "reconcile", alarms)
+    label, count = "Condiciones fuera de rango anotadas", len(reconciliation.unexplained(reader))
+    words = ("episodio sin explicar", "episodios sin explicar")
+    yield by_pressure(_none_of("8.1, 8.4, 8.5.2", label, count, words, "reconcile"))
+    label = "La alarma sonó cuando debía, según nuestro cálculo"
+    count = len(reconciliation.unalarmed(reader))
+    words = ("episodio sin alarma", "episodios sin alarma")
+    silent = by_pressure(_none_of("8.5.1", label, count, words, "reconcile"))
+    yield silent if has_alarms else unknown(silent, "el historial de alarmas")
+    yield by_pressure(_continuous_record(reader))
+
+
+def _continuous_record(reader: Reader) -> Duty:
+    label = "Registro continuo de la presión"
+    if any(each.rule == "8.5.3" and not each.explained for each in events.findings(reader)):
+        return Duty("8.5.3", label, "missing", "Hay registros a más de 5 minutos.", (), "reconcile")
+    # The days since the last import are for the backup's deadline to judge.
+    yesterday = reader.today - timedelta(days=1)
+    holes = [each for each in reconciliation.missing_days(reader) if each.last < yesterday]
+    words = ("periodo sin importar", "periodos sin importar")
+    return _none_of("8.5.3", label, len(holes), words, "reconcile", otherwise="due")
+
+
+def _unloadings(reader: Reader) -> Duty:
+    section, label = "8.5.2.a", "Descargas de autotanque anotadas"
+    if not reconciliation.has_deliveries(reader):
+        logged = _last_logged(section, label, reader, condition_topic(UNLOADING))
+        return replace(logged, remedy="unloading")
+    unlogged = len(reconciliation.unlogged_deliveries(reader))
+    words = ("descarga de la consola sin anotar", "descargas de la consola sin anotar")
+    return _none_of(section, label, unlogged, words, "reconcile")
+
+
+def _last_logged(section: str, label: str, reader: Reader, topic: str) -> Duty:
+    if last := reader.latest(topic):
+        fact = f"Último registro: {spanish.short_moment(last.at)}."
+        return Duty(section, label, "met", fact, (last.folio,))
+    return Duty(section, label, "missing", "No hay ningún registro.", (), topic)
 
 
 def _alarm_system(reader: Reader) -> Duty:

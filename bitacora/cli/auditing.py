@@ -31,7 +31,9 @@ def checkpoint(invocation: Invocation) -> None:
 
 @click.command()
 @click.argument("bundle", type=Path, required=False, metavar="[PAQUETE.zip]")
-@click.option("--checkpoint", "earlier", type=Path, metavar="ARCHIVO", help="Un sello anterior.")
+@click.option(
+    "--checkpoint", "earlier", type=Path, metavar="ARCHIVO", help="Un sello o un paquete anterior."
+)
 @click.option("--key", metavar="LLAVE", help="La llave que debe tener la estación.")
 @click.option("--deep", is_flag=True, help="También compara los índices con los registros.")
 @json_flag
@@ -128,9 +130,22 @@ def _verify_the_book(invocation: Invocation, witness: Witness, deep: bool) -> Ve
         return verdict
 
 
+def _saved_checkpoint(path: Path) -> bytes:
+    """The file itself, or the checkpoint within an earlier bundle."""
+    if path.suffix.lower() != ".zip":
+        return bytes_of(path, _MAX_CHECKPOINT_BYTES)
+    from bitacora.audit.bag_reading import Unsound, opened_bag
+
+    try:
+        with opened_bag(path) as bag:
+            return bag.text("data/checkpoint.txt").encode()
+    except Unsound as fault:
+        raise Refused(f"{path}: {fault}") from None
+
+
 def _witness(earlier: Path | None, key: str | None) -> Witness:
     try:
-        kept = Checkpoint.read(bytes_of(earlier, _MAX_CHECKPOINT_BYTES)) if earlier else None
+        kept = Checkpoint.read(_saved_checkpoint(earlier)) if earlier else None
     except Malformed as error:
         raise Refused(f"{earlier}: {error}") from None
     try:

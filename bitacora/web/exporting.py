@@ -1,5 +1,7 @@
 """Making the audit bundle, and taking it away."""
 
+from collections.abc import Iterator
+
 from flask import Blueprint, Response, abort, render_template, url_for
 
 from bitacora.audit import background
@@ -17,6 +19,11 @@ navigation.offer(
     pages, navigation.Place("exporting.index", "Exportar", "package", navigation.RECORDS, order=40)
 )
 
+_TYPES = {
+    "zip": "application/zip",
+    "pdf": "application/pdf",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
 _PERIOD = (
     Day("from", "Desde", help="En blanco, desde el primer registro."),
     Day("to", "Hasta", future=True, help="En blanco, hasta hoy."),
@@ -48,12 +55,30 @@ def status(token: str) -> str:
 @pages.get("/exports/<token>/bundle")
 @allow(EVERYONE)
 def download(token: str) -> Response:
-    job = background.job(visit.logbook, token)
-    if job is None or not job.is_ready:
-        abort(404)
-    response = Response(background.pieces(visit.logbook, job), mimetype="application/zip")
+    job = _ready(token)
+    response = _attachment(background.bundle_of(visit.logbook, job).pieces(), job.status.name)
     response.content_length = job.size or 0
-    response.headers.set("Content-Disposition", "attachment", filename=_ascii(job.status.name))
+    return response
+
+
+@pages.get("/exports/<token>/documents/<name>")
+@allow(EVERYONE)
+def document(token: str, name: str) -> Response:
+    job = _ready(token)
+    if name not in job.status.documents:
+        abort(404)
+    saved_as = job.status.name.removesuffix(".zip") + name.removeprefix("bitacora")
+    return _attachment(background.bundle_of(visit.logbook, job).document(name), saved_as)
+
+
+def _ready(token: str) -> background.Job:
+    job = background.job(visit.logbook, token)
+    return job if job and job.is_ready else abort(404)
+
+
+def _attachment(pieces: Iterator[bytes], name: str) -> Response:
+    response = Response(pieces, mimetype=_TYPES[name.rpartition(".")[2]])
+    response.headers.set("Content-Disposition", "attachment", filename=_ascii(name))
     return response
 
 

@@ -39,6 +39,7 @@ _REMEDIES: dict[str, tuple[str, str, Data]] = {
     "reconcile": ("Conciliar", "reconciling.index", {}),
     "import": ("Importar", "importing.upload", {}),
     "operation": ("Anotar", "recording.new", {"slug": "operation"}),
+    "unloading": ("Anotar", "recording.new", {"slug": "unloading"}),
     "round": ("Hacer la ronda", "rounds.index", {}),
     "work": ("Ver trabajos", "work.index", {}),
     "programme": ("Ver el programa", "programme.index", {}),
@@ -83,7 +84,7 @@ def readiness() -> str:
 def record_visit() -> Response:
     count = min(request.args.get("measures", _MEASURES_AT_FIRST, type=int), _MOST_MEASURES)
     measures = [
-        (Text(f"measure{n}", f"Medida {n}"), Day(f"due{n}", f"Plazo de la medida {n}", future=True))
+        (Text(f"measure{n}", f"Medida {n}"), Day(f"due{n}", f"Plazo {n}", future=True))
         for n in range(1, count + 1)
     ]
     form = Form(

@@ -51,9 +51,10 @@ def chart() -> Response:
     span = _asked_for(stored_extent(reader) or Span(0, DAY_S))
     sensors = series.sensors(reader) or [""]
     sensor = request.args.get("sensor", "")
-    drawn = envelope(reader, sensor if sensor in sensors else sensors[0], span, _SLICES)
+    sensor = sensor if sensor in sensors else sensors[0]
+    drawn = envelope(reader, sensor, span, _SLICES)
     width = (span.end - span.start) // _SLICES
-    found = (each.span for each in events.findings(reader, span) if each.rule != "8.5.3")
+    found = (each.span for each in events.findings(reader, span) if each.shades(sensor))
     shaded = merged(Span(each.start, max(each.end, each.start + width)) for each in found)
     return jsonify(
         start=span.start,

@@ -6,7 +6,7 @@ from flask import Blueprint, Response, render_template, request, url_for
 
 from bitacora.ledger.entry import Data, time_text
 from bitacora.logbook import spanish
-from bitacora.logbook.books.nom004.monitor import events, reconciliation
+from bitacora.logbook.books.nom004.monitor import events, reconciliation, series
 from bitacora.logbook.books.nom004.monitor.kinds import EXPLANATION, PERSISTENT
 from bitacora.logbook.books.nom004.monitor.reconciliation import Episode
 from bitacora.logbook.fields import MAX_ROWS
@@ -55,6 +55,8 @@ def index() -> str:
         missing=reconciliation.missing_days(reader),
         deliveries=reconciliation.unlogged_deliveries(reader),
         unclassed=sorted(text for text in unclassed if not any(p in text.casefold() for p in said)),
+        has_pressure=bool(series.sensors(reader)),
+        has_alarms=reconciliation.has_an_alarm_log(reader),
         shown=_SHOWN,
         condition_url=_condition_url,
         unloading_url=_unloading_url,

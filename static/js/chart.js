@@ -21,6 +21,7 @@ document.addEventListener("DOMContentLoaded", () => {
   const clock = worded({ hour: "2-digit", minute: "2-digit" });
   const day = worded({ day: "numeric", month: "short" });
   const month = worded({ month: "short", year: "numeric" });
+  const date = worded({ dateStyle: "medium" });
   const moment = worded({ dateStyle: "medium", timeStyle: "short" });
   const tick = (at, step) => (step >= 28 * DAY ? month(at) : clock(at) === "00:00" ? day(at) : clock(at));
 
@@ -34,7 +35,9 @@ document.addEventListener("DOMContentLoaded", () => {
     ctx.clip();
     ctx.fillStyle = "#e3f2ea";
     ctx.fillRect(bbox.left, top, bbox.width, bottom - top);
-    ctx.fillStyle = "#f2a79d";
+    ctx.fillStyle = "#5c9c80";
+    for (const limit of [top, bottom]) ctx.fillRect(bbox.left, limit, bbox.width, devicePixelRatio);
+    ctx.fillStyle = "#e8604d88";
     for (const [start, end] of loaded.findings) {
       ctx.fillRect(x(start), bbox.top, Math.max(x(end) - x(start), 3), bbox.height);
     }
@@ -80,6 +83,8 @@ document.addEventListener("DOMContentLoaded", () => {
     try {
       loaded = await (await fetch(`${card.dataset.chart}?${query}`, { signal: asking.signal })).json();
       plot.setData([loaded.times, loaded.lows, loaded.highs]);
+      const edge = length() > 3 * DAY ? date : moment;
+      card.querySelector(".shown").textContent = `Del ${edge(view[0])} al ${edge(view[1] - (edge === date))}`;
       card.dataset.loaded = loaded.end - loaded.start;
     } catch (error) {
       if (error.name !== "AbortError") reading.textContent = "No se pudo cargar la gráfica. Vuelve a abrir la página.";

@@ -80,11 +80,12 @@ class Checkpoint {
     throw new Malformed("El sello está incompleto o mal copiado. Son tres renglones (bitácora, número de folios y huella), uno en blanco y la firma, que empieza con «—».");
   }
 
-  // As people keep it: indented, quoted, wrapped by mail, or within a whole reminder.
+  // As people keep it: indented, quoted, wrapped by mail or a PDF, on one line, or within a whole reminder.
   static read(saved) {
     const lines = saved.trim().split(/\r\n?|\n/).map((line) => `${line.replace(/^[> \t]+/, "").trim()}\n`);
     const note = lines.join("").replace(/^(— \S+)\n/gm, "$1 ");
-    const within = new Set(note.match(/^bitacora\/[0-9a-f]{32}\n[0-9]+\n\S+\n\n— \S+ \S+\n/gm));
+    const found = note.matchAll(/(bitacora\/[0-9a-f]{32})\s+([0-9]+)\s+(\S{43}=)\s+— \1((?:\s*[A-Za-z0-9+/]){91}\s*=)/g);
+    const within = new Set([...found].map(([, origin, size, root, signature]) => `${origin}\n${size}\n${root}\n\n— ${origin} ${signature.replace(/\s/g, "")}\n`));
     return new Checkpoint(within.size === 1 ? [...within][0] : note);
   }
 

@@ -84,15 +84,19 @@ async function savedText(file) {
   }
 }
 
+// What is no bundle is left in the field by name, so that it is refused and not passed over.
+const sealOfBundle = (file) => Bag.open(file, async () => {}).then((bag) => bag.text("data/checkpoint.txt")).catch(() => file.name);
+
 async function take(files, isWitness) {
   for (const file of [...files]) {
     if (isWitness(file)) {
-      const text = await savedText(file);
+      const text = await (/\.zip$/i.test(file.name) ? sealOfBundle(file) : savedText(file));
       byId(/^\S+\+\S+$/.test(text.trim()) ? "key" : "checkpoint").value = text;
       byId("witnesses").open = true;
     } else {
       bundle = file;
       byId("chosen").textContent = file.name;
+      byId("choose").textContent = "Suelta otro aquí, o toca para cambiarlo";
     }
   }
   verify();

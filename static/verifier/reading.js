@@ -7,6 +7,13 @@ const own = (object, key) => (object && Object.hasOwn(object, key) ? object[key]
 const folded = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
 const dayInSpanish = (iso) => String(iso).split("-").reverse().join("/");
 
+// A time in UTC with another time's offset, so that the two can be compared at a glance.
+function onTheSameClock(utc, other) {
+  const offset = String(other).match(/[+-]\d\d:\d\d$/)?.[0];
+  const shifted = new Date(Date.parse(utc) - Date.parse(`1970-01-01T00:00:00${offset}`));
+  return Number.isNaN(shifted.getTime()) ? utc : shifted.toISOString().slice(0, 19) + offset;
+}
+
 function element(tag, className, ...children) {
   const made = document.createElement(tag);
   made.className = className;
@@ -45,7 +52,7 @@ class Book {
     const remarks = [...flags, ...(this.#remarks.get(entry.folio) ?? [])];
     return element("article", "card",
       element("h3", "", `Folio ${entry.folio}. ${this.#labelOf(entry)}`),
-      element("p", "muted", `${this.#shown(entry.occurred_at)} · ${this.#nameOf(entry.author)} · se registró el ${this.#shown(entry.recorded_at)}`),
+      element("p", "muted", `${this.#shown(entry.occurred_at)} · ${this.#nameOf(entry.author)} · se registró el ${this.#shown(onTheSameClock(entry.recorded_at, entry.occurred_at))}`),
       ...remarks.map((remark) => element("p", remark.startsWith("Firma") ? "muted" : "remark", remark)),
       definitions(this.#facts(entry)),
       element("details", "", element("summary", "", "Ver el registro exacto"), element("pre", "", canonical(entry))));

@@ -4,7 +4,7 @@
 
 #v(32mm)
 #text(size: 36pt, weight: 600, fill: ink)[Bitácora]
-#v(-20pt)
+#v(-14pt)
 #text(size: 13pt, fill: muted, data.books.join("\n"))
 #v(10mm)
 #line(length: 30mm, stroke: 2pt + ink)
@@ -12,7 +12,10 @@
 #text(size: 18pt, weight: 600, data.station.name)
 
 #text(size: 12pt, data.period)
-#if data.volume > 1 or not data.last { text(size: 12pt)[ · Tomo #data.volume] }
+#let folios = data.parts.map(part => part.entries.map(entry => entry.folio)).flatten()
+#if data.volume > 1 or not data.last {
+  text(size: 12pt)[\ Tomo #data.volume#if folios.len() > 0 [: folios #folios.first() a #folios.last()]]
+}
 #v(6mm)
 #grid(
   columns: (48mm, 1fr), row-gutter: 8pt,
@@ -33,11 +36,18 @@
   #text(size: 6.4pt, fill: muted, data.checkpoint)
 ]
 
+#pagebreak()
+#if data.summary.len() + data.tables.len() + data.annexes.len() > 0 {
+  outline(title: [Contenido], depth: 1)
+  if not data.last { text(fill: muted)[Los anexos van después del último registro, en otro tomo.] }
+}
+
 #if data.summary.len() > 0 {
-  pagebreak()
   [= Resumen del periodo]
   for part in data.summary { section(part, level: 2) }
 }
+
+#for part in data.tables { section(part) }
 
 #for (index, part) in data.parts.enumerate() {
   set page(header: letterhead(part.station))
@@ -45,7 +55,7 @@
   for entry in part.entries { entry-block(entry) }
 }
 
-#for part in data.sections { section(part) }
+#for part in data.annexes { section(part) }
 
 #if not data.last {
   align(right, text(fill: muted)[Continúa en el tomo #(data.volume + 1).])

@@ -12,6 +12,7 @@ from PIL import Image
 from pypdf import PdfReader
 
 from bitacora.audit.pdf import book as printed_book
+from bitacora.logbook.books.nom004.equipment import in_service
 from bitacora.logbook.roles import THE_CONSOLE
 from bitacora.logbook.stations import change_station
 
@@ -82,6 +83,24 @@ def test_the_pdf_keeps_text_as_text_and_each_page_has_the_station_in_force(book,
     assert b"<pdfaid:part>2</pdfaid:part>" in PdfReader(path).xmp_metadata.stream.get_data()
 
 
+def test_the_tables_say_which_component_failed_and_what_explains_an_alarm(
+    book, cli, export, tmp_path
+):
+    with book.logbook.reading() as reader:
+        items = [item.key for letter in "df" for item in in_service(reader)[letter]]
+    checks = [{"item": key, "result": "failed" if key == "f-1" else "ok"} for key in items]
+    book.record("round", at="2026-02-03T10:00", checks=checks)
+    unloading = book.record(
+        "condition", at="2026-02-14T10:00", cause="a", event="start", notes="Llegó tarde"
+    )
+    (tmp_path / "a.csv").write_text("Inicio,Fin,Alarma\n2026-02-14 10:10,2026-02-14 10:40,Alta")
+    cli("import", tmp_path / "a.csv")
+    text = " ".join(pages_of(export() / "bitacora.pdf"))
+    assert text.count(", con fallas)") == 1
+    assert f"Folio {unloading.folio}. {unloading.title}: «Llegó tarde»" in text
+    assert cli.json("verify", "--checkpoint", tmp_path / "out.zip")["ok"]
+
+
 def test_a_photo_is_upright_and_a_broken_one_is_only_listed(book, export):
     sideways, exif = io.BytesIO(), Image.Exif()
     exif[0x0112] = 6
@@ -98,6 +117,7 @@ def test_a_long_book_goes_on_in_more_volumes_and_loses_no_folio(book, export, mo
     book.record_the_case()
     data = export()
     assert (data / "bitacora-2.pdf").is_file()
+    assert "Mantenimiento por componente" in " ".join(pages_of(data / "bitacora.pdf"))
     text = " ".join(page for path in data.glob("*.pdf") for page in pages_of(path))
     assert [folio for folio in range(1, book.size) if f"Folio {folio} " not in text] == []
 

@@ -2,6 +2,7 @@ from zipfile import ZipFile
 
 import pytest
 import segno
+from playwright.sync_api import expect
 
 from tests.commands import Commands
 from tests.frozen.verdicts import BUNDLES, VERDICTS, agrees
@@ -25,8 +26,14 @@ def verdict_on(page, bundle):
 
 def test_the_page_judges_the_frozen_bundles_alike(page, tmp_path):
     Commands(tmp_path / "none")("verifier", tmp_path / "verificar.html")
+    page.goto((tmp_path / "verificar.html").as_uri())
     for (name, witness, key), expected in VERDICTS.items():
-        page.goto((tmp_path / "verificar.html").as_uri())
+        page.evaluate(
+            """() => {
+                for (const field of document.querySelectorAll("input, textarea")) field.value = "";
+                bundle = null;
+            }"""
+        )
         for each in filter(None, (witness, key)):
             page.set_input_files("#checkpoint-file", BUNDLES / f"{each}.txt")
             field = "key" if each.endswith("key") else "checkpoint"
@@ -59,6 +66,12 @@ def test_a_bundles_own_page_reads_and_searches_its_entries(book, cli, page, tmp_
     (found,) = page.locator("#entries article").all_inner_texts()
     assert "<img src=x onerror=alert(1)>" in found
     assert f"Corregido en el folio {note.folio + 1}" in found
+    page.set_input_files("#checkpoint-file", tmp_path / "out.zip")
+    expect(page.locator("#checkpoint")).not_to_be_empty()
+    seal = page.input_value("#checkpoint")
+    page.fill("#checkpoint", " ".join(seal.split())[:-30] + "\n" + seal[-31:])
+    page.click("#again")
+    page.wait_for_selector("#verdict .sound")
 
 
 @pytest.mark.sqlite

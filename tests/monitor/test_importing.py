@@ -7,6 +7,7 @@ from zipfile import ZipFile
 import pytest
 from freezegun import freeze_time
 
+from bitacora.logbook.books.nom004.monitor import reconciliation
 from tests.books import Book
 from tests.support import CASES
 
@@ -185,3 +186,18 @@ def test_a_short_year_that_was_said_to_come_first_stays_first(book, cli, tmp_pat
         (tmp_path / "a.csv").write_text(f"Fecha,pca\n26/03/{day} 10:00,1")
         cli("import", tmp_path / "a.csv", *flags)
     assert book.find(book.size).data["since"].startswith("2026-03-14")
+
+
+def test_an_alarm_never_cleared_neither_swallows_nor_vouches_for_later_findings(
+    book, cli, csv, tmp_path
+):
+    (tmp_path / "a.txt").write_text(
+        "Inicio,Fin,Alarma\n2026-01-13 10:00,,Falla del procesador\n2026-03-20 10:00,,Puerta"
+    )
+    cli("import", tmp_path / "a.txt", csv("2026-03-02 10:00", HIGH))
+    with book.logbook.reading() as reader:
+        listed = reconciliation.unexplained(reader), reconciliation.unalarmed(reader)
+    assert [[[each.rule for each in one.events] for one in found] for found in listed] == [
+        [["8.5.1.c.1"], ["8.5.1.b", "8.5.1.d"]],
+        [["8.5.1.c.1"]],
+    ]

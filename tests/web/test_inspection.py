@@ -12,6 +12,7 @@ from bitacora.logbook.roles import THE_PRODUCT
 from bitacora.scheduler import tick
 from tests.authority import Authority
 from tests.books import Book
+from tests.support import CASES
 from tests.visitors import hidden_fields, text_of
 
 ALL = {"type": "preventive", "components": list("abcdefghi"), "result": "ok"}
@@ -38,6 +39,15 @@ def test_readiness_follows_the_book_and_every_button_leads_somewhere(book, enter
     assert states(book)["Personal competente"].state == "met"
     book.record("round", checks=[{"item": "alarm-1", "result": "failed", "failed": ["mute"]}])
     assert states(book)["Revisión del sistema de alarmas"].state == "missing"
+
+
+def test_readiness_neither_vouches_nor_accuses_without_the_monitors_files(book, cli):
+    cli("import", CASES / "pressure" / "one-of-each.csv")
+    found = states(book)
+    assert found["Condiciones fuera de rango anotadas"].state == "missing"
+    silent = found["La alarma sonó cuando debía, según nuestro cálculo"]
+    assert silent.fact == "Falta importar el historial de alarmas."
+    assert found["Descargas de autotanque anotadas"].state == "missing"
 
 
 def test_an_existing_station_owes_sections_6_and_7_only_after_a_modification(installation):
@@ -71,7 +81,7 @@ def test_a_visit_keeps_its_acta_and_each_measure_becomes_a_dated_task(book, ente
     def acta():
         return BytesIO(b"%PDF"), "acta.pdf"
 
-    assert "Plazo de la medida 2" in person.refusal("/inspection/visit", files=acta(), **said)
+    assert "Plazo 2" in person.refusal("/inspection/visit", files=acta(), **said)
     assert "Adjunta el acta" in person.refusal("/inspection/visit", due2="2099-01-15", **said)
     form, size = hidden_fields(person.get("/inspection/visit")), book.size
     for _ in range(2):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from bitacora.audit.pdf.document import Document, letterhead, table
 from bitacora.audit.pdf.entries import printed_entry
-from bitacora.audit.pdf.sections import sections_of_the_books
+from bitacora.audit.pdf.sections import ANNEXES, TABLES, of_the_books
 from bitacora.audit.period import Period, dossiers_in
 from bitacora.audit.reports import report_sections
 from bitacora.audit.wording import remarks_on
@@ -29,8 +29,21 @@ class _Volume:
         self.document = Document(reader, scratch)
         self.number = number
         self.entries: list[Data] = []
-        self.sections: list[Data] = []
+        self.tables: list[Data] = []
+        self.annexes: list[Data] = []
         self.characters = 0
+        self._scratch = scratch
+
+    def next(self) -> "_Volume":
+        return _Volume(self.document.reader, self._scratch, self.number + 1)
+
+    def taken(self, section: Data) -> Data:
+        """Counts it against the volume's size, and stores its chart."""
+        if "chart" in section:
+            name = f"chart-{self.characters}.svg"
+            section["chart"] = self.document.image(name, section["chart"].encode())
+        self.characters += len(str(section)) + _ROW_CHARACTERS * len(section["rows"])
+        return section
 
     @property
     def is_full(self) -> bool:
@@ -55,28 +68,31 @@ def write_volumes(
                 {"station": letterhead(reader.station_at(folio)), "entries": list(entries)}
                 for folio, entries in by_station
             ],
-            "sections": volume.sections,
+            "tables": volume.tables,
+            "annexes": volume.annexes,
         }
         name = "bitacora.pdf" if volume.number == 1 else f"bitacora-{volume.number}.pdf"
         return volume.document.typeset("book.typ", data, scratch / name)
 
+    # What an inspector asks for first is in the first volume, however many the entries fill.
+    for section in _in_pieces(of_the_books(TABLES, reader, period)):
+        if volume.is_full:
+            yield typeset(last=False)
+            volume = volume.next()
+        volume.tables.append(volume.taken(section))
     for done, dossier in enumerate(dossiers_in(reader, period)):
         if volume.is_full:
             yield typeset(last=False)
             progress(done / count)
-            volume = _Volume(reader, scratch, volume.number + 1)
+            volume = volume.next()
         volume.entries.append(printed_entry(volume.document, dossier))
         volume.characters += len(str(volume.entries[-1]))
-    sections = chain(sections_of_the_books(reader, period), report_sections(reader, period))
-    for section in _in_pieces(sections):
+    annexes = chain(of_the_books(ANNEXES, reader, period), report_sections(reader, period))
+    for section in _in_pieces(annexes):
         if volume.is_full:
             yield typeset(last=False)
-            volume = _Volume(reader, scratch, volume.number + 1)
-        if "chart" in section:
-            name = f"chart-{len(volume.sections)}.svg"
-            section["chart"] = volume.document.image(name, section["chart"].encode())
-        volume.sections.append(section)
-        volume.characters += len(str(section)) + _ROW_CHARACTERS * len(section["rows"])
+            volume = volume.next()
+        volume.annexes.append(volume.taken(section))
     yield typeset(last=True)
 
 
@@ -86,7 +102,12 @@ def _in_pieces(sections: Iterator[Data], most_rows: int = 300) -> Iterator[Data]
         yield section | {"rows": rows[:most_rows]}
         rest = {key: value for key, value in section.items() if key != "chart"}
         for start in range(most_rows, len(rows), most_rows):
-            going_on = {"title": f"{section['title']} (continúa)", "note": ""}
+            going_on = {
+                "title": f"{section['title']} (continúa)",
+                "note": "",
+                "minor": True,
+                "new_page": False,
+            }
             yield rest | going_on | {"rows": rows[start : start + most_rows]}
 
 
@@ -123,10 +144,9 @@ def _summary(reader: Reader, period: Period) -> tuple[list[Data], int]:
     ]
     sections = [
         table(
-            "Registros del periodo",
-            {"Tipo": 5, "Registros": 1},
-            [[label, f"{count:,}"] for label, count in kinds.most_common()],
-            empty="No hay registros en el periodo.",
+            f"Plazos al {spanish.long_day(as_of)}",
+            {"Obligación": 4, "Numeral": 1, "Última vez": 1.5, "Vence": 1.5, "Estado": 1.3},
+            due,
         ),
         table(
             "Registros con alguna marca",
@@ -136,9 +156,10 @@ def _summary(reader: Reader, period: Period) -> tuple[list[Data], int]:
             empty="Ninguno.",
         ),
         table(
-            f"Plazos al {spanish.long_day(as_of)}",
-            {"Obligación": 4, "Numeral": 1, "Última vez": 1.5, "Vence": 1.5, "Estado": 1.3},
-            due,
+            "Registros del periodo",
+            {"Tipo": 5, "Registros": 1},
+            [[label, f"{count:,}"] for label, count in kinds.most_common()],
+            empty="No hay registros en el periodo.",
         ),
     ]
     return sections, kinds.total()

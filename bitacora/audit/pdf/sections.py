@@ -1,16 +1,19 @@
-"""What each book adds to the printed book, after the entries."""
+"""What each book adds to the printed book: tables ahead of the entries, and annexes after them."""
 
 from collections.abc import Callable, Iterator
 
-from bitacora.audit.pdf.srv import srv_sections
+from bitacora.audit.pdf.srv import srv_annex, srv_tables
 from bitacora.audit.period import Period
 from bitacora.ledger.entry import Data
 from bitacora.logbook.reader import Reader
 
-_BY_BOOK: dict[str, Callable[[Reader, Period], Iterator[Data]]] = {"nom004": srv_sections}
+Sections = dict[str, Callable[[Reader, Period], Iterator[Data]]]
+
+TABLES: Sections = {"nom004": srv_tables}
+ANNEXES: Sections = {"nom004": srv_annex}
 
 
-def sections_of_the_books(reader: Reader, period: Period) -> Iterator[Data]:
+def of_the_books(sections: Sections, reader: Reader, period: Period) -> Iterator[Data]:
     for book in reader.books:
-        if book.name in _BY_BOOK:
-            yield from _BY_BOOK[book.name](reader, period)
+        if book.name in sections:
+            yield from sections[book.name](reader, period)

@@ -2,39 +2,47 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from textwrap import shorten
 
 from bitacora.audit.pdf.chart import pressure_chart
 from bitacora.audit.pdf.document import table
 from bitacora.audit.period import Period, dossiers_in
 from bitacora.ledger.entry import Data
 from bitacora.logbook import spanish
+from bitacora.logbook.books.nom004.equipment import Item
 from bitacora.logbook.books.nom004.maintenance import COMPONENTS
-from bitacora.logbook.books.nom004.monitor import events, series
+from bitacora.logbook.books.nom004.monitor import events, reconciliation, series
 from bitacora.logbook.books.nom004.monitor.envelope import envelope, months, stored_extent
 from bitacora.logbook.reader import Reader
+from bitacora.logbook.records import Record
 from bitacora.norms.nom004.pressure_spans import Span
 
 _OUR_CALCULATION = (
     "Este anexo es un cálculo del programa sobre los archivos importados del monitor. No es un "
     "registro de la estación ni un dictamen."
 )
+_HOW_TO_READ = (
+    "La disponibilidad es el tiempo con lecturas en que el SRV no estuvo detenido, ni en alarma o "
+    "con un hallazgo fuera de una condición registrada. En las gráficas, la franja verde es el "
+    "rango permitido (8.4) y las rojas son hallazgos."
+)
 _MOST_FOLIOS = 12
+_MOST_EXPLAINED, _MOST_QUOTED = 3, 160
 
 
-def srv_sections(reader: Reader, period: Period) -> Iterator[Data]:
+def srv_tables(reader: Reader, period: Period) -> Iterator[Data]:
     span = period.span(reader)
     yield from _maintenance(reader, period)
     yield _test_reports(reader, period)
     yield table(
         "Alarmas del monitor",
-        {"Folio": 0.7, "Alarma": 3, "Numeral": 1, "Desde": 2, "Duración": 1.5, "Explicación": 2},
+        {"Folio": 0.7, "Alarma": 3, "Numeral": 1, "Desde": 2, "Duración": 1.3, "Explicación": 4},
         [
             [str(each.folio), f"«{each.text}»", each.rule or "Ninguno", *_told(reader, each)]
             for each in events.alarms(reader, span)
         ],
         empty="No se importaron alarmas de este periodo.",
     )
-    yield from _annex(reader, span)
 
 
 def _maintenance(reader: Reader, period: Period) -> Iterator[Data]:
@@ -46,9 +54,10 @@ def _maintenance(reader: Reader, period: Period) -> Iterator[Data]:
         record, data = dossier.record, dossier.record.data
         day = reader.local(record.occurred_at).date()
         marks = ", correctivo" if data.get("type") == "corrective" else ""
-        marks += ", con fallas" if data["result"] == "failed" else ""
+        failed = _failed_components(data)
         for letter in () if record.void else data.get("components", ()):
-            told = f"{spanish.short_day(day)[:-5]} (folio {record.folio}{marks})"
+            found = ", con fallas" if letter in failed else ""
+            told = f"{spanish.short_day(day)[:-5]} (folio {record.folio}{marks}{found})"
             done[day.year, (day.month - 1) // 3, letter].append(told)
     quarters = ("Ene a mar", "Abr a jun", "Jul a sep", "Oct a dic")
     for year in sorted({key[0] for key in done}) or [period.until.year]:
@@ -65,6 +74,14 @@ def _maintenance(reader: Reader, period: Period) -> Iterator[Data]:
             rows,
             note="Solo lo realizado dentro del periodo. Es preventivo, salvo que se indique.",
         )
+
+
+def _failed_components(data: Data) -> set[str]:
+    """A round says which items failed. Other maintenance has one result for all that it names."""
+    if "checks" in data:
+        failed = (each["item"] for each in data["checks"] if each["result"] == "failed")
+        return {Item.called(key).type for key in failed}
+    return set(data["components"]) if data["result"] == "failed" else set()
 
 
 def _test_reports(reader: Reader, period: Period) -> Data:
@@ -89,7 +106,8 @@ def _test_reports(reader: Reader, period: Period) -> Data:
     )
 
 
-def _annex(reader: Reader, span: Span) -> Iterator[Data]:
+def srv_annex(reader: Reader, period: Period) -> Iterator[Data]:
+    span = period.span(reader)
     stored = stored_extent(reader) or Span(0, 0)
     covered = Span(max(span.start, stored.start), min(span.end, stored.end))
     by_month = months(reader, covered) if covered.start < covered.end else []
@@ -99,44 +117,71 @@ def _annex(reader: Reader, span: Span) -> Iterator[Data]:
         {"Mes": 2, "Tiempo con lecturas": 2, "Tiempo en rango": 2, "Disponibilidad (8.1)": 2},
         [
             [
-                spanish.month(each.first_day),
+                spanish.month(each.first_day).capitalize(),
                 *map(spanish.per_cent, (each.recorded, each.in_range, each.availability)),
             ]
             for each in with_data
         ],
-        note=_OUR_CALCULATION,
+        note=f"{_OUR_CALCULATION} {_HOW_TO_READ}" if with_data else _OUR_CALCULATION,
         empty="No se importaron registros de presión de este periodo.",
         new_page=True,
     )
     found = events.findings(reader, span)
     for month in with_data:
-        shaded = [each.span for each in found if each.rule != "8.5.3"]
         for sensor in series.sensors(reader):
             drawn = envelope(reader, sensor, month.span, 900)
             title = f"Presión de {spanish.month(month.first_day)}" + (
                 f", {sensor}" if sensor else ""
             )
             if drawn.times:
+                shaded = [each.span for each in found if each.shades(sensor)]
                 chart = pressure_chart(drawn, month.span, shaded, reader.zone)
                 yield table(title, {}, [], empty="", chart=chart, minor=True)
     yield table(
         "Hallazgos",
-        {"Numeral": 1, "Condición": 3, "Desde": 2, "Duración": 1.5, "Explicación": 2},
-        [[each.rule or "", each.label, *_told(reader, each)] for each in found],
+        {"Numeral": 1, "Condición": 3, "Desde": 2, "Duración": 1.3, "Explicación": 4},
+        [
+            [
+                each.rule or "",
+                ", ".join(filter(None, (each.label, each.sensor))),
+                *_told(reader, each),
+            ]
+            for each in found
+        ],
         note=_OUR_CALCULATION,
+        empty="Ninguno.",
+        minor=True,
+    )
+    missing = (
+        (max(each.first, period.since), min(each.last, period.until))
+        for each in reconciliation.missing_days(reader)
+    )
+    yield table(
+        "Días sin registros de presión importados",
+        {"Desde": 1, "Hasta": 1},
+        [list(map(spanish.long_day, days)) for days in missing if days[0] <= days[1]],
         empty="Ninguno.",
         minor=True,
     )
 
 
 def _told(reader: Reader, event: events.Event) -> list[str]:
-    folios = _some([str(folio) for folio in event.explained_by], ", ")
-    explanation = f"Folio {folios}" if event.explained else f"Solo en parte: folio {folios}"
+    shown, others = event.explained_by[:_MOST_EXPLAINED], event.explained_by[_MOST_EXPLAINED:]
+    lines = [_in_brief(each) for each in reader.records(shown)] if shown else []
+    if others:
+        lines.append(f"Otros folios: {_some(list(map(str, others)), ', ')}")
+    if event.rule and not event.explained:
+        lines.insert(0, "Solo en parte:" if lines else "Sin explicación")
     return [
         spanish.short_moment(reader.local(event.span.start)),
         spanish.duration(event.span.end - event.span.start) if event.cleared else "Sin restablecer",
-        explanation if folios else "Sin explicación" if event.rule else "—",
+        "\n".join(lines) or "—",
     ]
+
+
+def _in_brief(record: Record) -> str:
+    notes = shorten(record.data.get("notes", ""), _MOST_QUOTED, placeholder="…")
+    return f"Folio {record.folio}. {record.title}" + (f": «{notes}»" if notes else "")
 
 
 def _some(items: list[str], between: str) -> str:

@@ -47,6 +47,10 @@ class Event:
     def label(self) -> str:
         return self.text or RULES[self.rule or ""]
 
+    def shades(self, sensor: str) -> bool:
+        """On that sensor's chart. A slow recorder would shade all of it."""
+        return self.rule == PERSISTENT or (self.rule != "8.5.3" and self.sensor == sensor)
+
     def to_json(self, reader: Reader) -> Data:
         return {
             "rule": self.rule,

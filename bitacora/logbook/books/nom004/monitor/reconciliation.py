@@ -8,11 +8,12 @@ from sqlalchemy import func, or_, select
 
 from bitacora.logbook.books.nom004.monitor import events, schema
 from bitacora.logbook.books.nom004.monitor.events import Event
-from bitacora.logbook.books.nom004.monitor.kinds import PERSISTENT
+from bitacora.logbook.books.nom004.monitor.kinds import PERSISTENT, alarm_data_topic
 from bitacora.logbook.books.nom004.operation import UNLOADING
 from bitacora.logbook.books.nom004.station import srv_started
 from bitacora.logbook.reader import EVER, Reader
 from bitacora.norms.months import add_months
+from bitacora.norms.nom004.pressure import PERSISTENT_S
 from bitacora.norms.nom004.pressure_spans import HOUR_S, Span, merged, uncovered
 from bitacora.readers.monitor.export import Delivery
 
@@ -57,7 +58,8 @@ def episodes(found: list[Event]) -> list[Episode]:
         if event.span.start > reach + _SLACK_S:
             groups.append([])
         groups[-1].append(event)
-        reach = max(reach, event.span.end)
+        # So would an alarm whose clear was never imported.
+        reach = max(reach, min(event.span.end, event.span.start + PERSISTENT_S))
     spans = (Span(group[0].span.start, max(each.span.end for each in group)) for group in groups)
     made = map(Episode, map(tuple, groups), spans)
     return sorted(made, key=lambda episode: episode.span, reverse=True)
@@ -68,13 +70,28 @@ def unexplained(reader: Reader, within: Span = events.ALWAYS) -> list[Episode]:
     return episodes([each for each in found if each.rule and not each.explained])
 
 
+def has_an_alarm_log(reader: Reader) -> bool:
+    return any(reader.latest(alarm_data_topic(from_console)) for from_console in (False, True))
+
+
+def has_deliveries(reader: Reader) -> bool:
+    seen = select(schema.deliveries.c.start).where(schema.deliveries.c.station == reader.number)
+    return reader.transaction.execute(seen.limit(1)).first() is not None
+
+
 def unalarmed(reader: Reader) -> list[Episode]:
     """Findings during which the monitor raised no alarm of the SRV's.
 
     A logged cause does not excuse a silent monitor; only a supervisor's own word takes one off.
     """
+
+    def heard_until(alarm: Event) -> int:
+        """One that was never cleared does not vouch for all the months since."""
+        end = alarm.span.end
+        return end if alarm.cleared else min(end, alarm.span.start + PERSISTENT_S)
+
     raised = merged(
-        Span(each.span.start - _SLACK_S, each.span.end + _SLACK_S)
+        Span(each.span.start - _SLACK_S, heard_until(each) + _SLACK_S)
         for each in events.alarms(reader)
         if each.rule
     )
