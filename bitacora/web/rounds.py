@@ -2,9 +2,19 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from datetime import timedelta
+from datetime import datetime
+from uuid import uuid4
 
-from flask import Blueprint, Response, abort, make_response, render_template, request, url_for
+from flask import (
+    Blueprint,
+    Response,
+    abort,
+    make_response,
+    render_template,
+    request,
+    send_file,
+    url_for,
+)
 
 from bitacora.audit.pdf.programme import round_sheet
 from bitacora.ledger.entry import Data
@@ -16,8 +26,11 @@ from bitacora.logbook.books.nom004.equipment_types import TYPES
 from bitacora.logbook.books.nom004.maintenance import COMPONENTS
 from bitacora.logbook.books.nom004.rounds import ROUND, complete_types, in_words
 from bitacora.logbook.errors import Refused
-from bitacora.logbook.fields import Choices, parse_field
+from bitacora.logbook.fields import Choices, Moment, parse_field, parse_fields, storable
+from bitacora.logbook.photos import thumbnail
+from bitacora.logbook.reader import Reader
 from bitacora.logbook.roles import TECHNICIANS
+from bitacora.resources import STATIC
 from bitacora.web import navigation, notices
 from bitacora.web.access import allow
 from bitacora.web.forms import Form
@@ -37,6 +50,10 @@ navigation.offer(
 )
 
 _TYPED = ("result", "reading", "parts", "note")
+_PHOTO_SIDE = 480
+_SERVICED_AT = Moment(
+    "serviced_at", "Cuándo se hizo el servicio", required=True, help="De ahí cuentan los plazos."
+)
 
 
 def _items() -> dict[str, list[Item]]:
@@ -52,11 +69,13 @@ def _checked() -> dict[str, Data]:
 @pages.get("/round")
 @allow(TECHNICIANS)
 def index() -> str:
-    by_type, saved = _items(), round_draft.saved_checks(visit.reader)
+    by_type, checked, saved = _items(), _checked(), round_draft.saved_checks(visit.reader)
     return render_template(
         "rounds/index.html",
         by_type=by_type,
-        checked=_checked(),
+        checked=checked,
+        pending=[key for key in by_type if any(each.key not in checked for each in by_type[key])],
+        began=round_draft.began(visit.reader),
         last=max(saved.values(), key=lambda each: each.at, default=None),
     )
 
@@ -64,39 +83,43 @@ def index() -> str:
 @pages.route("/round/<type_>", methods=["GET", "POST"])
 @allow(TECHNICIANS)
 def component(type_: str) -> Response:
-    by_type = _items()
-    its_items = by_type.get(type_) or abort(404)
-    form, saved = Form(), round_draft.saved_checks(visit.reader)
+    types = _items()
+    its_items, form = types.get(type_) or abort(404), Form()
     with form.catching():
         if form.sent:
-            then = request.form.get("then", "stay")
-            before = {key: each.answers for key, each in saved.items()}
-            changed = _changed(its_items, before, rest_is_fine=then == "rest")
+            then = request.form.get("then")
             with visit.writing() as writer:
-                round_draft.save_checks(writer, visit.actor, changed)
+                changes = _changes(writer, its_items, rest_is_fine=then == "rest")
+                objections = round_draft.save_checks(writer, visit.actor, changes)
                 round_draft.drop_files(writer, request.form.getlist("drop"))
                 round_draft.save_files(writer, type_, form.files())
-            if then == "stay":
-                return make_response(
-                    render_template("parts/feedback.html", objections=(), labels={})
-                )
-            following = list(by_type)[list(by_type).index(type_) + 1 :]
-            goes_on = following and then != "pause"
-            return go_to(
-                url_for(".component", type_=following[0]) if goes_on else url_for(".index")
-            )
+            if objections:
+                raise Refused.because(objections)
+            return _onward(then, type_, list(types))
+    saved = round_draft.saved_checks(visit.reader)
     return form.page(
         "rounds/component.html",
         sort=TYPES[type_],
         items=its_items,
-        answers={
-            item.key: _typed(item) if form.sent else saved[item.key].answers
-            for item in its_items
-            if form.sent or item.key in saved
-        },
+        answers={item.key: _typed(item) for item in its_items}
+        if form.sent
+        else {key: each.answers for key, each in saved.items()},
         files=round_draft.saved_files(visit.reader, type_),
-        step=(list(by_type).index(type_) + 1, len(by_type)),
+        step=(list(types).index(type_) + 1, len(types)),
     )
+
+
+def _onward(button: str | None, type_: str, types: list[str]) -> Response:
+    if button is None:
+        return make_response("", 204)
+    if button == "photos":
+        # A browser does not load again an address that differs only in its anchor.
+        again = uuid4().hex[:6]
+        return go_to(url_for(".component", type_=type_, again=again, _anchor="photos"))
+    following = types[types.index(type_) + 1 :]
+    if following and button != "pause":
+        return go_to(url_for(".component", type_=following[0]))
+    return go_to(url_for(".index"))
 
 
 def _typed(item: Item) -> Data:
@@ -107,23 +130,31 @@ def _typed(item: Item) -> Data:
     return {key: value for key, value in answers.items() if value}
 
 
-def _changed(items: list[Item], before: dict[str, Data], *, rest_is_fine: bool) -> dict[str, Data]:
-    """Only what this person changed, so that the checks of others stay theirs."""
-    changed = {}
+def _changes(reader: Reader, items: list[Item], *, rest_is_fine: bool) -> dict[str, Data]:
+    """Only what this person changed, so that a page left open undoes nobody else's checks.
+
+    The page's script says which those are. Without it, they are the ones with any answer.
+    """
+    saved, named, changes = round_draft.saved_checks(reader), request.form.get("changed"), {}
     for item in items:
+        stored = saved[item.key].answers if item.key in saved else {}
+        old = {key: value for key, value in stored.items() if key not in ("item", "basis")}
         typed = _typed(item)
-        old = {
-            key: value
-            for key, value in before.get(item.key, {}).items()
-            if key not in ("item", "basis")
-        }
-        if old and not typed and f"{item.key}.shown" not in request.form:
-            continue
-        if rest_is_fine and "result" not in typed:
-            changed[item.key] = typed | {"result": "ok", "basis": "bulk"}
-        elif typed != old:
-            changed[item.key] = typed
-    return changed
+        new = typed if (typed if named is None else item.key in named.split()) else old
+        if rest_is_fine and "result" not in new:
+            changes[item.key] = new | {"result": "ok", "basis": "bulk"}
+        elif new != old:
+            changes[item.key] = new
+    return changes
+
+
+@pages.get("/round/photos/<sha256>")
+@allow(TECHNICIANS)
+def photo(sha256: str) -> Response:
+    content = round_draft.saved_file(visit.reader, storable(sha256)) or abort(404)
+    if small := thumbnail(content, _PHOTO_SIDE):
+        return Response(small, mimetype="image/jpeg")
+    return send_file(STATIC / "brand" / "no-preview.svg")
 
 
 @pages.route("/round/report", methods=["GET", "POST"])
@@ -136,22 +167,24 @@ def report() -> Response:
         required=True,
         options={key: TYPES[key].plural for key in by_type},
     )
-    form = Form((covered,), {"types": list(by_type)})
+    fields = (_SERVICED_AT, covered)
+    form = Form(fields, {"types": list(by_type)})
     with form.catching():
         if form.sent:
-            types, files = (
-                parse_field(covered, form.values().get("types"), visit.reader),
-                form.files(),
-            )
+            given, files = parse_fields(fields, form.values(), visit.reader), form.files()
             if not files:
                 raise Refused("Adjunta el reporte de servicio firmado.", field="files")
-            checked, fine = _checked(), {"result": "ok", "basis": "report"}
-            rest = {
-                item.key: fine for key in types for item in by_type[key] if item.key not in checked
-            }
             with visit.writing() as writer:
-                round_draft.save_checks(writer, visit.actor, rest)
-                round_draft.save_files(writer, types[0], files)
+                said = {key: each.answers for key, each in round_draft.saved_checks(writer).items()}
+                rest = {
+                    item.key: said.get(item.key, {}) | {"result": "ok", "basis": "report"}
+                    for key in given["types"]
+                    for item in by_type[key]
+                    if "result" not in said.get(item.key, {})
+                }
+                at = datetime.fromisoformat(given[_SERVICED_AT.key])
+                round_draft.save_checks(writer, visit.actor, rest, at=at)
+                round_draft.save_files(writer, given["types"][0], files)
             return done(
                 url_for(".index"),
                 "Reporte adjunto. Si señala fallas, márcalas en su componente; luego firma.",
@@ -169,8 +202,11 @@ def sign() -> Response:
         replace(tasks.DUE, label="Para cuándo", required=True),
     ]
     own = map(ROUND.field, ("company", "disables_srv"))
+    began = round_draft.began(reader)
     started = replace(
-        WHEN, label="Hora de inicio del trabajo", help="En blanco, la de la primera revisión."
+        WHEN,
+        label="Inicio del trabajo",
+        help=f"En blanco, el {spanish.short_moment(began)}. De ahí cuentan los plazos.",
     )
     form = Form(
         (
@@ -180,7 +216,7 @@ def sign() -> Response:
             tasks.ENDED_AT,
             ROUND.field("notes"),
         ),
-        {"assignee": visit.membership.handle, "due": reader.today + timedelta(days=7)},
+        {"assignee": visit.membership.handle, "due": reader.today + tasks.USUAL_TIME_TO_MEND},
     )
     with form.catching():
         if form.sent:
@@ -190,10 +226,7 @@ def sign() -> Response:
                 for each in terms
                 if failed
             }
-            first = min(
-                (each.at for each in round_draft.saved_checks(reader).values()), default=reader.now
-            )
-            occurred_at = data.pop(WHEN.key, first.isoformat())
+            occurred_at = data.pop(WHEN.key, began.isoformat())
             signed = submission_of(form, ROUND.name, data, occurred_at)
             with visit.writing() as writer:
                 record = round_draft.finish(
@@ -206,13 +239,14 @@ def sign() -> Response:
     if not checked and not form.sent:
         return done(url_for(".index"), "Todavía no hay ningún equipo revisado.")
     reader = visit.reader
-    whole = complete_types(reader, checked)
+    whole = complete_types(reader, checked, began)
     return form.page(
         "rounds/sign.html",
         count=len(checked),
         lacking=[TYPES[key].plural for key in by_type if key not in whole],
         renewed=[key for key in whole if key in COMPONENTS],
         failures=[(Item.called(key).name, in_words(each)) for key, each in failed.items()],
+        began=began,
         seen=round_draft.version(reader),
     )
 

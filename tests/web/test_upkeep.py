@@ -9,6 +9,7 @@ from bitacora.logbook import tasks
 from bitacora.logbook.books.nom004.equipment import items
 from bitacora.logbook.errors import Refused
 from tests.visitors import hidden_fields
+from tests.web.test_photos import photo
 
 ALL = {"type": "preventive", "components": list("abcdefghi"), "result": "ok"}
 
@@ -77,9 +78,10 @@ def test_nobody_signs_a_round_that_changed_behind_them(book, enter):
 
 
 def test_a_service_report_covers_what_was_not_marked(book, enter):
-    person = enter("tecnico")
-    assert "Adjunta el reporte" in person.refusal("/round/report", types=["a"])
-    person.save("/round/report", types=["a", "b"], files=(BytesIO(b"%PDF"), "servicio.pdf"))
+    person, service = enter("tecnico"), {"types": ["a", "b"], "serviced_at": "2027-03-02T09:00"}
+    person.save("/round/a", then="pause", **{"a-2.parts": "Empaque"})
+    assert "Adjunta el reporte" in person.refusal("/round/report", **service)
+    person.save("/round/report", **service, files=(BytesIO(b"%PDF"), "servicio.pdf"))
     book.record(
         "certificate",
         contractor="Técnica del Golfo, S.A.",
@@ -90,6 +92,38 @@ def test_a_service_report_covers_what_was_not_marked(book, enter):
     person.save("/round/sign", to_sign(person), company="TECNICA DEL GOLFO SA")
     data = book.find(book.size).data
     assert (data["components"], data["competence"]) == (["a", "b"], "certified")
+    assert data["checks"][1]["parts"] == "Empaque"
+    assert book.due()["maintenance.a"] == "2027-06-02"
+
+
+def test_a_page_left_open_does_not_undo_another_persons_check(book, enter):
+    first, second = enter("tecnico"), enter("supervisora")
+    first.save("/round/a", then="pause", **{"a-1.result": "ok"})
+    second.save("/round/a", then="pause", changed="a-1", **{"a-1.result": "failed"})
+    first.save("/round/a", then="rest", changed="", **{"a-1.result": "ok"})
+    assert "Boquilla de llenado, tanque 1: Con fallas" in first.read("/round/sign")
+
+
+def test_a_mistyped_reading_costs_no_other_answer(book, enter):
+    person = enter("tecnico")
+    typed = {"i-1.result": "failed", "i-1.reading": "88,5", "i-2.result": "ok"}
+    assert "Pistola y manguera 1, lectura: «88,5» no es un número" in person.refusal(
+        "/round/i", **typed
+    )
+    assert "2 Equipos revisados" in person.read("/round/sign")
+
+
+def test_an_item_retired_during_a_round_does_not_keep_its_component_from_counting(
+    book, enter, clock
+):
+    person = enter("tecnico")
+    person.save("/round/a", then="rest", files=(BytesIO(photo("JPEG")), "image.jpg"))
+    shown = re.search(r'src="(/round/photos/.*?)"', person.get("/round/a").text)[1]
+    assert person.get(shown).mimetype == "image/jpeg"
+    clock.tick(60)
+    person.save("/equipment/a-2/retire")
+    person.save("/round/sign", to_sign(person))
+    assert book.due()["maintenance.a"] == "2027-06-10"
 
 
 def test_the_form_warns_where_no_certificate_is_in_force(book, enter, clock):

@@ -45,7 +45,8 @@ def round_sheet(reader: Reader) -> bytes:
                 ]
             )
         sort = TYPES[type_]
-        points = [*sort.checks.values(), *([f"Lectura: {sort.reading}"] if sort.reading else [])]
+        reading = [f"Lectura: {sort.reading}. {sort.limits}"] if sort.reading else []
+        points = [*sort.checks.values(), *reading]
         note = "\n".join(f"• {each}" for each in points)
         sections.append(
             table(sort.plural, columns, rows, note=note, minor=True, padding=7, ruled=True)

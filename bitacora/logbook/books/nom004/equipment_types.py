@@ -17,6 +17,8 @@ class ItemType:
     checks: dict[str, str]
     # What is worth measuring, with its unit.
     reading: str = ""
+    # What the norm says of that reading.
+    limits: str = ""
 
 
 _TIGHT = {"leak": "Sin fugas ni olor a gasolina"}
@@ -120,6 +122,7 @@ TYPES = {
         }
         | _TIGHT,
         "Tasa A/L (%)",
+        "La tasa A/L debe ser de 90 a 160 % en al menos el 90 % de las pistolas (8.5.5).",
     ),
     "vacuum": ItemType(
         "Fuente de vacío",
@@ -152,6 +155,7 @@ TYPES = {
             "seated": "Está firme y no ventea en reposo",
         },
         "Presión de apertura (pca)",
+        "Debe abrir de +2.5 a +6.0 pca con presión, y de -10.0 a -6.0 pca con vacío (8.5.4).",
     ),
     "alarm": ItemType(
         "Sistema de alarmas",
@@ -175,5 +179,6 @@ TYPES = {
             "step": "Guarda un registro cada 5 minutos o menos",
         },
         "Presión que indica (pca)",
+        "La presión de los tanques debe estar entre -6.0 y +2.0 pca (8.4).",
     ),
 }

@@ -12,7 +12,7 @@ from bitacora.ledger.schema import metadata, station_column
 from bitacora.logbook.books.nom004.equipment import Item, items
 from bitacora.logbook.books.nom004.rounds import CHECK_COLUMNS, ROUND, what_failed
 from bitacora.logbook.errors import Objection, Refused
-from bitacora.logbook.fields import MAX_LINE, parse_fields
+from bitacora.logbook.fields import MAX_LINE
 from bitacora.logbook.reader import Reader
 from bitacora.logbook.recording import MAX_FILES, Submission, check_files, submit
 from bitacora.logbook.records import Record
@@ -66,33 +66,44 @@ def saved_files(reader: Reader, type_: str | None = None) -> dict[str, str]:
     return {row.sha256: row.name for row in rows if type_ in (None, row.type)}
 
 
-def save_checks(writer: Writer, actor: Actor, given: dict[str, Data]) -> None:
-    """Answers by item. Empty answers take an item's back."""
+def saved_file(reader: Reader, sha256: str) -> bytes | None:
+    query = select(draft_files.c.content).filter_by(station=reader.number, sha256=sha256)
+    return reader.transaction.execute(query).scalar()
+
+
+def save_checks(
+    writer: Writer, actor: Actor, given: dict[str, Data], *, at: datetime | None = None
+) -> list[Objection]:
+    """Answers by item. Empty answers take an item's back.
+
+    One mistyped answer must not cost the others, so it is left out and its objection returned.
+    """
     writer.require(actor, TECHNICIANS, "hacer la ronda")
     objections: list[Objection] = []
     for key, answers in given.items():
         mine = {"station": writer.number, "item": key}
         writer.transaction.execute(draft_checks.delete().filter_by(**mine))
-        if not answers:
-            continue
-        try:
-            # What was typed about an item that has no verdict yet is kept too.
-            columns = [replace(each, required=False) for each in CHECK_COLUMNS]
-            parsed = parse_fields(columns, answers | {"item": key}, writer)
-        except Refused as refusal:
-            name = Item.called(key).name
-            objections += (
-                Objection(None, f"{name}: {each.message}") for each in refusal.objections
-            )
-            continue
-        row = {
-            "answers": json.dumps(parsed),
-            "author": actor.author,
-            "at": int(writer.now.timestamp()),
-        }
-        writer.transaction.insert_later(draft_checks, mine | row)
-    if objections:
-        raise Refused.because(objections)
+        parsed: Data = {}
+        for column in CHECK_COLUMNS:
+            try:
+                if column.key in answers:
+                    parsed[column.key] = column.parse(answers[column.key], writer)
+            except Refused as refusal:
+                where = f"{Item.called(key).name}, {column.label.lower()}"
+                objections.append(Objection(None, f"{where}: {refusal}"))
+        if parsed:
+            row = {
+                "answers": json.dumps({"item": key} | parsed),
+                "author": actor.author,
+                "at": int((at or writer.now).timestamp()),
+            }
+            writer.transaction.insert_later(draft_checks, mine | row)
+    return objections
+
+
+def began(reader: Reader) -> datetime:
+    """The round counts from its first check, unless whoever signs gives another time."""
+    return min((each.at for each in saved_checks(reader).values()), default=reader.now)
 
 
 def save_files(writer: Writer, type_: str, files: Sequence[Blob]) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 
 from bitacora.ledger.entry import Data
 from bitacora.logbook import competence, tasks
-from bitacora.logbook.books.nom004.equipment import Item, in_service
+from bitacora.logbook.books.nom004.equipment import Item, in_service, items
 from bitacora.logbook.books.nom004.equipment_types import TYPES
 from bitacora.logbook.books.nom004.maintenance import COMPONENTS, RESULTS, maintenance_topic
 from bitacora.logbook.errors import Refused
@@ -58,13 +58,19 @@ class _Checks(Rows):
         return "\n".join(f"{Item.called(each['item']).name}: {in_words(each)}" for each in stored)
 
 
-def complete_types(reader: Reader, checked: Iterable[str], at: datetime | None = None) -> list[str]:
-    """Those of which every item in service was checked."""
-    keys = set(checked)
+def complete_types(
+    reader: Reader, checked: Iterable[str], began: datetime, ended: datetime | None = None
+) -> list[str]:
+    """Those of which every item was checked, but for one installed or retired meanwhile."""
+    keys, at_the_end = set(checked), items(reader, ended)
+    staying = {
+        type_: {each.key for each in its_items if at_the_end[each.key].in_service}
+        for type_, its_items in in_service(reader, began).items()
+    }
     return [
         type_
-        for type_, its_items in in_service(reader, at).items()
-        if all(item.key in keys for item in its_items)
+        for type_, needed in staying.items()
+        if needed <= keys and any(Item.called(key).type == type_ for key in keys)
     ]
 
 
@@ -88,11 +94,9 @@ def _check(reader: Reader, proposal: Proposal) -> Data:
     if replaced and replaced.data["checks"] == checks:
         whole = replaced.data.get("components", [])
     else:
-        whole = [
-            each
-            for each in complete_types(reader, seen, proposal.occurred_at)
-            if each in COMPONENTS
-        ]
+        ended = datetime.fromisoformat(data["ended_at"]) if "ended_at" in data else None
+        complete = complete_types(reader, seen, proposal.occurred_at, ended)
+        whole = [each for each in complete if each in COMPONENTS]
     data.pop("components", None)
     return data | ({"components": whole} if whole else {})
 
