@@ -1,7 +1,7 @@
 """Turns what the book says into messages: digests of deadlines, and alarms that are sounding."""
 
 from bitacora.logbook import missed, spanish
-from bitacora.logbook.books.nom004.sounding import Sounding, sounding
+from bitacora.logbook.books.nom004.sounding import Sounding, counting_down, sounding
 from bitacora.logbook.deadlines import agenda
 from bitacora.logbook.logbook import Logbook
 from bitacora.logbook.reader import Reader
@@ -37,12 +37,24 @@ def compose(reader: Reader, channel: Channel, channels: list[Channel], key: str)
     if alarm is None:
         return None
     hours = alarm.warning_reached(reader.now)
-    since = f"Empezó el {spanish.short_moment(reader.local(alarm.since))} (folio {alarm.folio})."
     headline = (
         f"la alarma del SRV lleva {hours} horas" if hours else "está sonando la alarma del SRV"
     )
-    said = [f"Alarma: {alarm.text}"] if alarm.text else []
-    return reminders.from_the_station(reader, headline, *said, since, alarm.countdown(reader))
+    (record,) = reader.records([alarm.folio])
+    source = "Según el monitor" if alarm.by_monitor else f"Avisó {reader.name_of(record.author)}"
+    since = spanish.short_moment(reader.local(alarm.since))
+    said = [f"La alarma del SRV empezó el {since}. {source}, en el folio {alarm.folio}."]
+    if alarm.text:
+        said.append(f"El monitor dice: «{alarm.text}».")
+    # Whichever began first stops the supply first.
+    first = (
+        alarm if reader.now >= alarm.shut_off else counting_down(sounding(reader), reader.now)[-1]
+    )
+    said += [
+        first.countdown(reader),
+        "Cuando se restablezca, anótalo en la bitácora para que paren estos avisos.",
+    ]
+    return reminders.from_the_station(reader, headline, *said)
 
 
 def _wanted(reader: Reader, channels: list[Channel], *, digests: bool) -> list[tuple[Channel, str]]:
@@ -58,6 +70,10 @@ def _wanted(reader: Reader, channels: list[Channel], *, digests: bool) -> list[t
 
 
 def _alarm_keys(reader: Reader) -> dict[str, Sounding]:
-    """The oldest alarm sets the time of the shut-off. Of its warnings, only the latest is sent."""
-    oldest = sounding(reader)[:1]
-    return {f"alarm:{each.folio}:{each.warning_reached(reader.now)}": each for each in oldest}
+    """Of an alarm's warnings only the latest is sent. A new one is told at once in any case."""
+    alarms, now = sounding(reader), reader.now
+    just_begun = [each for each in alarms[-1:] if not each.warning_reached(now)]
+    return {
+        f"alarm:{each.folio}:{each.warning_reached(now)}": each
+        for each in (*counting_down(alarms, now), *just_begun)
+    }

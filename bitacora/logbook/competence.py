@@ -1,5 +1,6 @@
 """Certificates of staff and contractors, and whether one covered a piece of work (NOM-004 9.3)."""
 
+import re
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import replace
@@ -15,8 +16,16 @@ from bitacora.logbook.reader import Mark, Reader
 from bitacora.logbook.records import Record
 from bitacora.logbook.roles import SUPERVISORS
 
-HOLDER = Assignee("person", "Persona de la estación", help="Si es de un contratista, no elijas.")
-COMPANY = Text("company", "Empresa que hizo el trabajo", help="En blanco si lo hiciste tú.")
+_LEGAL_FORM = re.compile(
+    r"[\s,]+S\.?\s?(A\.?(\s?P\.?\s?I|\s?[BS])?|C|(DE\s)?R\.?\s?L)\.?,?(\s(DE\s)?C\.?\s?V\.?)?\s*$",
+    re.IGNORECASE,
+)
+HOLDER = Assignee("person", "Persona de la estación")
+COMPANY = Text(
+    "company",
+    "Empresa que hizo el trabajo",
+    help="En blanco si lo hiciste tú. Si no tiene constancia vigente, así quedará anotado.",
+)
 FIELDS = (
     COMPANY,
     Choice(
@@ -41,7 +50,7 @@ def in_force(certificate: Record, day: date) -> bool:
 
 def covering(reader: Reader, day: date, *, handle: str, company: str | None) -> Record | None:
     """The contractor's where one did the work, or else the author's."""
-    wanted = ("", _folded(company)) if company else (handle, "")
+    wanted = ("", _company(company)) if company else (handle, "")
     held = (each for each in reader.of_kind(CERTIFICATE.name) if _holder(each) == wanted)
     return next((each for each in held if in_force(each, day)), None)
 
@@ -74,6 +83,11 @@ def current(reader: Reader) -> list[Record]:
     )
 
 
+def certified_contractors(reader: Reader) -> list[str]:
+    held = (each for each in current(reader) if in_force(each, reader.today))
+    return sorted({each.data["contractor"] for each in held if "contractor" in each.data})
+
+
 def expiries(reader: Reader, as_of: date) -> Iterator[Deadline]:
     """Only until they expire: a contractor who never comes back is no missed deadline."""
     for certificate in current(reader):
@@ -93,12 +107,16 @@ def expiries(reader: Reader, as_of: date) -> Iterator[Deadline]:
 
 
 def _holder(certificate: Record) -> tuple[str, str]:
-    return certificate.data.get("person", ""), _folded(certificate.data.get("contractor", ""))
+    return certificate.data.get("person", ""), _company(certificate.data.get("contractor", ""))
 
 
 def _folded(name: str) -> str:
-    """«Técnica, S.A.» and «TECNICA SA» are one company."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name).casefold()))
+
+
+def _company(name: str) -> str:
+    """«Técnica, S.A. de C.V.», «TECNICA SA» and «Técnica» are one company."""
+    return _folded(_LEGAL_FORM.sub("", name))
 
 
 def _check(reader: Reader, proposal: Proposal) -> Data:

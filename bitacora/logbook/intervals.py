@@ -16,14 +16,12 @@ _UNITS = {
     "months": ("mes", "meses"),
     "years": ("año", "años"),
 }
-FIELDS = (
-    Integer("every", "Cada", required=True, least=1, most=999),
-    Choice(
-        "unit",
-        "Unidad",
-        required=True,
-        options={unit: words[1].capitalize() for unit, words in _UNITS.items()},
-    ),
+EVERY = Integer("every", "Cada", required=True, least=1, most=999)
+UNIT = Choice(
+    "unit",
+    "Unidad",
+    required=True,
+    options={unit: words[1].capitalize() for unit, words in _UNITS.items()},
 )
 
 

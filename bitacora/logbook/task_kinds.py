@@ -3,13 +3,13 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from datetime import datetime
-from typing import Any
+from typing import Any, cast
 
 from bitacora.ledger.entry import Data
 from bitacora.logbook import competence, intervals
 from bitacora.logbook.assignees import ASSIGNEE
 from bitacora.logbook.errors import Refused
-from bitacora.logbook.fields import Context, Day, Reference, Text
+from bitacora.logbook.fields import Context, Day, Field, Reference, Text
 from bitacora.logbook.intervals import Interval
 from bitacora.logbook.kinds import CLOSES, Kind, Proposal
 from bitacora.logbook.reader import Reader
@@ -68,15 +68,31 @@ def _check_done(reader: Reader, proposal: Proposal) -> Data:
     )
 
 
+def _refuse_past(reader: Reader, proposal: Proposal, key: str) -> None:
+    """A mistyped year would be written down at once as a missed deadline."""
+    day = reader.local(proposal.occurred_at).date().isoformat()
+    is_typed_now = proposal.actor.via == "web" and not proposal.replaces
+    if is_typed_now and proposal.data.get(key, day) < day:
+        raise Refused("Esa fecha ya pasó.", field=key)
+
+
+def _check_order(reader: Reader, proposal: Proposal) -> Data:
+    _refuse_past(reader, proposal, "due")
+    return proposal.data
+
+
 def _check_assignment(reader: Reader, proposal: Proposal) -> Data:
     target = _still_open(reader, proposal, "order", WORK, RECURRING)
     if "due" in proposal.data and topic_of(target) == RECURRING:
         raise Refused("La fecha de una tarea periódica sale de su frecuencia.", field="due")
+    if proposal.data.get("due") != order_of(reader, target).due.isoformat():
+        _refuse_past(reader, proposal, "due")
     return proposal.data
 
 
 def _check_task(reader: Reader, proposal: Proposal) -> Data:
     Interval.of(proposal.data)
+    _refuse_past(reader, proposal, "first_due")
     return proposal.data
 
 
@@ -103,7 +119,20 @@ class _InTheTitle(Text):
         return str(stored)
 
 
-_ITEM = Text("item", "Clave del equipo", on_form=False)
+class _Item(Field):
+    """The book that has the register of equipment knows its keys and their names."""
+
+    def parse(self, value: Any, context: Context) -> Any:
+        return self._of_the_register(context).parse(value, context)
+
+    def show(self, stored: Any, context: Context) -> str:
+        return self._of_the_register(context).show(stored, context)
+
+    def _of_the_register(self, context: Context) -> Field:
+        return cast(Reader, context).catalog.kind("equipment").field("item")
+
+
+_ITEM = _Item("item", "Equipo", on_form=False)
 
 WORK_ORDER = Kind(
     name="work_order",
@@ -117,6 +146,7 @@ WORK_ORDER = Kind(
         Reference("origin", "Viene de", relation="ordered_by"),
     ),
     writers=STAFF,
+    check=_check_order,
     title=lambda data: f"Orden de trabajo: {data['what']}",
     marks=_marks,
     opens=lambda record: WORK,
@@ -161,8 +191,9 @@ TASK = Kind(
     icon="repeat",
     own_fields=(
         Text("name", "Tarea", required=True, help="Por ejemplo, revisar los extintores."),
-        *intervals.FIELDS,
         Day("first_due", "Primera vez, a más tardar el", required=True, future=True),
+        intervals.EVERY,
+        intervals.UNIT,
         ASSIGNEE,
         Text("notes", "Instrucciones", multiline=True),
     ),

@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
+from sqlalchemy import select
+
 from bitacora.ledger.entry import Data
 from bitacora.logbook import competence, spanish
 from bitacora.logbook.assignees import responsible
@@ -16,8 +18,9 @@ from bitacora.logbook.errors import Refused
 from bitacora.logbook.fields import Day, Flag, Moment
 from bitacora.logbook.intervals import Interval
 from bitacora.logbook.kinds import CLOSES, Proposal
-from bitacora.logbook.reader import Mark, Reader
+from bitacora.logbook.reader import EVER, Mark, Reader
 from bitacora.logbook.records import Record
+from bitacora.logbook.schema import links, records
 from bitacora.logbook.times import day_end
 
 WORK, RECURRING, ASSIGNS = "work", "task", "assigns"
@@ -25,6 +28,7 @@ WORK, RECURRING, ASSIGNS = "work", "task", "assigns"
 DISABLED = "srv.disabled"
 USUAL_TIME_TO_MEND = timedelta(days=7)
 _MOST_LISTED = 1000
+_CLOSING_KINDS = ("work_done", "task_end", "test_report")
 
 DUE = Day("due", "Fecha límite", future=True)
 DISABLES_SRV = Flag("disables_srv", "El SRV quedó fuera de servicio durante el trabajo")
@@ -56,11 +60,12 @@ def _title_of(record: Record) -> str:
     return str(record.data.get("what") or f"Corregir lo que falló: {record.title.lower()}")
 
 
-def order_of(reader: Reader, record: Record) -> Order:
+def order_of(reader: Reader, record: Record, until: int = EVER) -> Order:
     # Whoever reports a fault is not thereby the one to mend it.
     terms = ({} if record.kind.name == "work_order" else {"assignee": record.author}) | record.data
     for assignment in reader.linked(record.folio, ASSIGNS):
-        terms |= assignment.data
+        if assignment.occurred_at.timestamp() <= until:
+            terms |= assignment.data
     suggested = reader.local(record.occurred_at).date() + USUAL_TIME_TO_MEND
     return Order(
         record=record,
@@ -71,14 +76,32 @@ def order_of(reader: Reader, record: Record) -> Order:
     )
 
 
-def open_orders(reader: Reader) -> list[Order]:
+def open_orders(reader: Reader, until: int = EVER) -> list[Order]:
     """Soonest first."""
-    records = reader.records(reader.waiting(CLOSES, WORK, limit=_MOST_LISTED))
-    return sorted((order_of(reader, each) for each in records), key=lambda order: order.due)
+    found = (order_of(reader, each, until) for each in _open_at(reader, WORK, until))
+    return sorted(found, key=lambda order: order.due)
 
 
-def recurring_tasks(reader: Reader) -> list[Record]:
-    return reader.records(reversed(reader.waiting(CLOSES, RECURRING, limit=_MOST_LISTED)))
+def _open_at(reader: Reader, topic: str, until: int) -> list[Record]:
+    folios = set(reader.waiting(CLOSES, topic, limit=_MOST_LISTED))
+    if until < reader.now.timestamp():
+        closed_later = select(links.c.target).where(
+            links.c.station == reader.number,
+            links.c.relation == CLOSES,
+            links.c.source.in_(
+                select(records.c.folio).where(
+                    records.c.station == reader.number,
+                    records.c.kind.in_(_CLOSING_KINDS),
+                    records.c.occurred > until,
+                )
+            ),
+        )
+        folios.update(reader.transaction.execute(closed_later).scalars())
+    return [
+        each
+        for each in reader.records(sorted(folios))
+        if topic_of(each) == topic and each.occurred_at.timestamp() <= until
+    ]
 
 
 def topic_of(record: Record) -> str | None:
@@ -89,35 +112,33 @@ def topic_of(record: Record) -> str | None:
 
 def obligations(reader: Reader, as_of: date) -> Iterator[Deadline]:
     until = day_end(as_of, reader.zone)
-    for order in open_orders(reader):
-        record = order.record
-        if record.occurred_at.timestamp() <= until:
-            yield Deadline(
-                key=f"order.{record.folio}",
-                label=order.title,
-                section=record.kind.section,
-                due=order.due,
-                as_of=as_of,
-                last=None,
-                group=f"Orden de trabajo {record.folio}",
-                assignee=order.assignee,
-                work=record.folio,
-                binding=order.agreed,
-            )
-    for task in recurring_tasks(reader):
-        if task.occurred_at.timestamp() <= until:
-            last = reader.latest(task_topic(task.id), until=until)
-            yield Deadline(
-                key=f"task.{task.folio}",
-                label=task.data["name"],
-                section="",
-                due=next_due(task, last),
-                as_of=as_of,
-                last=last,
-                group=task.data["name"],
-                assignee=order_of(reader, task).assignee,
-                work=task.folio,
-            )
+    for order in open_orders(reader, until):
+        folio = order.record.folio
+        yield Deadline(
+            key=f"order.{folio}",
+            label=order.title,
+            section=order.record.kind.section,
+            due=order.due,
+            as_of=as_of,
+            last=None,
+            group=f"Orden de trabajo {folio}",
+            assignee=order.assignee,
+            work=folio,
+            binding=order.agreed,
+        )
+    for task in _open_at(reader, RECURRING, until):
+        last = reader.latest(task_topic(task.id), until=until)
+        yield Deadline(
+            key=f"task.{task.folio}",
+            label=task.data["name"],
+            section="",
+            due=next_due(task, last),
+            as_of=as_of,
+            last=last,
+            group=task.data["name"],
+            assignee=order_of(reader, task, until).assignee,
+            work=task.folio,
+        )
 
 
 def next_due(task: Record, last: Mark | None) -> date:

@@ -1,12 +1,14 @@
 """Who holds which certificate, and the warning on forms where there is none."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from flask import Blueprint, Response, render_template, request, url_for
 
-from bitacora.logbook import competence, tasks
+from bitacora.logbook import competence, spanish, tasks
 from bitacora.logbook.assignees import with_role
-from bitacora.logbook.competence import CERTIFICATE
+from bitacora.logbook.competence import CERTIFICATE, HOLDER
+from bitacora.logbook.records import Record
 from bitacora.logbook.roles import EVERYONE, SUPERVISORS
 from bitacora.web import navigation, notices
 from bitacora.web.access import allow
@@ -14,7 +16,7 @@ from bitacora.web.forms import Form
 from bitacora.web.notices import Notice
 from bitacora.web.recording import suggested_values
 from bitacora.web.replies import done
-from bitacora.web.signed_forms import keeps, save, signed_page, with_people
+from bitacora.web.signed_forms import keeps, save, signed_page
 from bitacora.web.visit import visit
 
 pages = Blueprint("competence", __name__)
@@ -28,6 +30,9 @@ navigation.offer(
         hint="Competencia del personal y de contratistas",
     ),
 )
+
+# No handle has a space in it.
+_OUTSIDER = "a contractor"
 
 
 @pages.get("/competence")
@@ -49,11 +54,24 @@ def index() -> str:
 @pages.route("/competence/new", methods=["GET", "POST"])
 @allow(SUPERVISORS)
 def add() -> Response:
-    fields = with_people(CERTIFICATE.fields)
+    people = HOLDER.choice(visit.reader)
+    whose = replace(
+        people,
+        label="De quién es",
+        required=True,
+        options={**people.options, _OUTSIDER: "Un contratista"},
+    )
+    contractor = replace(
+        CERTIFICATE.field("contractor"), required=True, when={HOLDER.key: (_OUTSIDER,)}
+    )
+    fields = (whose, contractor, *CERTIFICATE.fields[2:])
     form = Form(fields, suggested_values(fields))
     with form.catching():
         if form.sent:
-            return done(url_for(".index"), f"Folio {save(form, CERTIFICATE).folio} guardado.")
+            data = form.values()
+            if data.get(HOLDER.key) == _OUTSIDER:
+                del data[HOLDER.key]
+            return done(url_for(".index"), f"Folio {save(form, CERTIFICATE, data).folio} guardado.")
     return signed_page(
         form,
         "Agregar una constancia",
@@ -74,12 +92,24 @@ def _none_in_force() -> Iterator[Notice]:
         return
     reader = visit.reader
     if not competence.covering(reader, reader.today, handle=visit.membership.handle, company=None):
+        contractors = spanish.listed(competence.certified_contractors(reader))
         yield Notice(
             title="No tienes una constancia de competencia vigente (9.3)",
-            text=(
-                "Puedes registrar el trabajo, y así quedará anotado. Si lo hizo un contratista, "
-                "escribe su nombre: cuenta la constancia de él."
-            ),
+            text="Puedes registrar el trabajo, y así quedará anotado. Si lo hizo un contratista, "
+            "escribe su nombre." + (contractors and f" Con constancia: {contractors}"),
+            icon="graduation-cap",
+            url=url_for("competence.index"),
+            tone="warning",
+        )
+
+
+@notices.shown(pages, "entry")
+def _done_without_one(record: Record) -> Iterator[Notice]:
+    if record.data.get("competence") == "none":
+        who = record.data.get("company") or visit.reader.name_of(record.author)
+        yield Notice(
+            title=f"{who} no tenía registrada una constancia vigente (9.3)",
+            text="Así quedó anotado en este registro.",
             icon="graduation-cap",
             url=url_for("competence.index"),
             tone="warning",

@@ -12,7 +12,7 @@ from bitacora.logbook.books.nom004.equipment import ACTIONS, DETAILS, EQUIPMENT,
 from bitacora.logbook.books.nom004.equipment_types import TYPES
 from bitacora.logbook.books.nom004.maintenance import maintenance_topic
 from bitacora.logbook.books.nom004.rounds import ROUND, in_words
-from bitacora.logbook.deadlines import deadlines
+from bitacora.logbook.deadlines import agenda, deadlines
 from bitacora.logbook.fields import Choice, parse_field
 from bitacora.logbook.records import Record
 from bitacora.logbook.roles import EVERYONE, TECHNICIANS
@@ -63,11 +63,16 @@ def item(key: str) -> str:
     topic = maintenance_topic(found.type)
     quarterly = [each for each in deadlines(reader) if each.key.startswith("maintenance.")]
     own = [each for each in quarterly if each.key == topic]
+    its_orders = {
+        each.record.folio
+        for each in tasks.open_orders(reader)
+        if each.record.data.get("item") == key
+    }
     return render_template(
         "equipment/item.html",
         item=found,
         next_check=min(own or quarterly, key=lambda each: each.due),
-        orders=[each for each in tasks.open_orders(reader) if each.record.data.get("item") == key],
+        orders=[each for each in agenda(reader) if each.work in its_orders],
         history=[(record, _about(record, key)) for record in equipment.history(reader, key)],
     )
 
@@ -124,11 +129,10 @@ def install() -> Response:
 
 
 def _saved(record: Record) -> str:
-    follows = " Corren 90 días para la prueba inicial; actualiza el proyecto ejecutivo."
-    return (
-        f"Folio {record.folio} "
-        f"guardado.{follows if record.data.get('modification') == 'yes' else ''}"
-    )
+    said = f"Folio {record.folio} guardado."
+    if record.data.get("modification") == "yes":
+        said += " Corren 90 días para la prueba inicial; actualiza el proyecto ejecutivo."
+    return said
 
 
 @notices.shown(pages, "entry")

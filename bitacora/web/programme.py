@@ -3,7 +3,8 @@
 from flask import Blueprint, Response, abort, render_template, request, url_for
 
 from bitacora.audit.pdf.programme import programme_to_sign
-from bitacora.logbook.books.nom004.programme import INTERVAL, in_short, year_of
+from bitacora.logbook.books.nom004.programme import INTERVAL
+from bitacora.logbook.books.nom004.programme_year import year_of
 from bitacora.logbook.roles import EVERYONE, SUPERVISORS
 from bitacora.web import navigation
 from bitacora.web.access import allow
@@ -40,9 +41,7 @@ def _year() -> int:
 @allow(EVERYONE)
 def index() -> str:
     year = _year()
-    return render_template(
-        "work/programme.html", year=year, lines=year_of(visit.reader, year), in_short=in_short
-    )
+    return render_template("work/programme.html", year=year, lines=year_of(visit.reader, year))
 
 
 @pages.get("/programme.pdf")
@@ -56,7 +55,7 @@ def pdf() -> Response:
 @allow(SUPERVISORS)
 def intervals() -> Response:
     needs_book("nom004")
-    form = Form(with_people(INTERVAL.fields), {"every": 3, "unit": "months"})
+    form = Form(with_people(INTERVAL.fields), {"unit": "months"})
     with form.catching():
         if form.sent:
             save(form, INTERVAL)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from flask import Blueprint, request, url_for
 
 from bitacora.logbook import spanish
-from bitacora.logbook.books.nom004.sounding import sounding
+from bitacora.logbook.books.nom004.sounding import counting_down, sounding
 from bitacora.logbook.deadlines import deadlines
 from bitacora.logbook.roles import STAFF
 from bitacora.web import notices
@@ -18,7 +18,7 @@ pages = Blueprint("urgent", __name__)
 @notices.shown(pages, "everywhere")
 def _alarm() -> Iterator[Notice]:
     reader = visit.reader
-    for alarm in sounding(reader)[:1]:
+    for alarm in counting_down(sounding(reader), reader.now):
         may_end = visit.may(STAFF)
         yield Notice(
             title=f"El monitor tiene una alarma sin restablecer: {alarm.text}"

@@ -2,23 +2,25 @@
 #show: document-of.with("Programa de mantenimiento " + str(data.year), flipped: true)
 
 #let looks = (
-  done: ("✓ ", rgb("#e3f2ea")), late: ("✓* ", rgb("#fff2d9")),
-  planned: ("", rgb("#e6effb")), overdue: ("! ", rgb("#fdebe9")),
+  planned: ("", rgb("#d6e5fa")), attended: ("", rgb("#ebede9")), overdue: ("! ", rgb("#fdd9d5")),
+  done: ("✓ ", rgb("#d5eddf")), late: ("✓* ", rgb("#ffe9bf")),
 )
-#let tag(state, body) = box(fill: looks.at(state).at(1), inset: (x: 3pt, y: 2pt), radius: 2pt, looks.at(state).at(0) + body)
+#let tag(state, body) = box(fill: looks.at(state).at(1), inset: (x: 3pt), outset: (y: 1.6pt), radius: 2pt, looks.at(state).at(0) + body)
+#let months(cells) = cells.map(cell => cell.map(pair => tag(..pair)).join(linebreak()))
 
 = Programa de mantenimiento del SRV, #data.year
-#small[NOM-004-ASEA-2017, 9.1. Cada casilla indica el día.]
-#h(1fr) #tag("done", "hecho") #tag("late", "hecho fuera de plazo") #tag("planned", "programado") #tag("overdue", "vencido")
-#set text(size: 7.5pt)
+#set text(size: 7.2pt)
+#small[NOM-004-ASEA-2017, 9.1. Cada casilla indica el día. P: programado. R: realizado.]
+#h(1fr) #tag("planned", "por hacer") #tag("attended", "atendido") #tag("overdue", "vencido") #tag("done", "a tiempo") #tag("late", "fuera de plazo")
 #table(
-  columns: (5.5fr,) + (1fr,) * 12, inset: (x: 3pt, y: 3pt), stroke: rule,
+  columns: (5fr, 0.35fr) + (1fr,) * 12, inset: (x: 3pt, y: 2.5pt),
+  stroke: (x, y) => (x: rule, top: if calc.odd(y) { 0.5pt + muted } else { rule }, bottom: rule),
   align: (x, y) => horizon + if x == 0 { left } else { center },
   fill: (x, y) => if y == 0 { rgb("#eef1f6") },
-  table.header(.."Actividad Ene Feb Mar Abr May Jun Jul Ago Sep Oct Nov Dic".split().map(strong)),
+  table.header(strong[Actividad], [], .."Ene Feb Mar Abr May Jun Jul Ago Sep Oct Nov Dic".split().map(strong)),
   ..for each in data.lines {
-    ([#each.label #small(each.detail)],)
-    each.months.map(cell => cell.map(pair => tag(..pair)).join(linebreak()))
+    (table.cell(rowspan: 2, breakable: false)[#each.label \ #small(each.detail)],)
+    (small[P], ..months(each.planned), small[R], ..months(each.done))
   },
 )
 #lines-to-sign([Elaboró: nombre y firma], [Autorizó: nombre y firma], [Fecha])

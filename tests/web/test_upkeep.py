@@ -1,4 +1,5 @@
 import re
+from datetime import date
 from io import BytesIO
 
 import pytest
@@ -7,6 +8,8 @@ from pypdf import PdfReader
 
 from bitacora.logbook import tasks
 from bitacora.logbook.books.nom004.equipment import items
+from bitacora.logbook.books.nom004.programme import DUTIES
+from bitacora.logbook.books.nom004.programme_year import year_of
 from bitacora.logbook.errors import Refused
 from tests.visitors import hidden_fields
 from tests.web.test_photos import photo
@@ -203,13 +206,110 @@ def test_the_programme_has_shorter_intervals_and_own_tasks(book, enter):
     ]
     enter("operador").save(f"{task}/done")
     assert book.due()[key] == "2029-03-10"
-    assert "Cada mes Hecho: ✓ 10" + " Programado: 10" * 9 in person.read("/programme")
+    assert f"Cada mes P {'Por hacer: 10 ' * 9}R A tiempo: ✓ 10" in person.read("/programme")
     assert (
         "Extintores #1 *rojos*"
         in PdfReader(BytesIO(person.get("/programme.pdf").data)).pages[0].extract_text()
     )
     person.save(f"{task}/drop", notes="Ya no aplica")
     assert key not in book.due()
+    assert "Extintores #1 *rojos* Dada de baja" in person.read("/programme")
+
+
+def test_the_programme_sets_each_date_done_against_the_one_that_was_due(book, enter):
+    for day in ("2025-12-31", "2026-03-10", "2026-06-12", "2026-07-01", "2026-09-01"):
+        book.record("maintenance", at=f"{day}T10:00", **ALL)
+    with book.logbook.reading() as reader:
+        line = year_of(reader, 2026)[0]
+
+    def said(cells):
+        return [(n, tag.text, tag.state) for n, cell in enumerate(cells, 1) for tag in cell]
+
+    assert said(line.planned) == [
+        (3, "31", "attended"),
+        (6, "10", "attended"),
+        (9, "12", "attended"),
+        (12, "1", "overdue"),
+    ]
+    assert said(line.done) == [
+        (3, "10", "done"),
+        (6, "12", "late"),
+        (7, "1", "done"),
+        (9, "1", "done"),
+    ]
+
+
+def test_naming_somebody_for_every_duty_changes_no_date(book, enter):
+    book.record_the_case()
+    before = book.due()
+    enter("supervisora").save(
+        "/programme/intervals", duties=list(DUTIES), unit="months", assignee="tecnico"
+    )
+    assert book.due() == before
+    assert "Cada 12 meses · Tania Técnica" in enter("tecnico").read("/programme")
+
+
+def test_orders_and_tasks_as_of_a_day_leave_out_what_came_after_it(book):
+    order = book.record("work_order", at="2027-01-05T10:00", what="Gotea", due="2027-01-20")
+    task = book.record(
+        "task", at="2027-01-05T10:00", name="Trampa", every=1, unit="months", first_due="2027-02-01"
+    )
+    book.record(
+        "assignment", at="2027-01-15T10:00", order=order.folio, assignee="tecnico", due="2027-01-30"
+    )
+    book.record("work_done", at="2027-01-25T10:00", closes=order.folio, notes="Listo")
+    book.record("task_end", at="2027-01-28T10:00", closes=task.folio, notes="Se quitó")
+    keys = f"order.{order.folio}", f"task.{task.folio}"
+    assert {
+        day: tuple(map(book.due(date(2027, 1, day)).get, keys)) for day in (4, 14, 24, 25, 28)
+    } == {
+        4: (None, None),
+        14: ("2027-01-20", "2027-02-01"),
+        24: ("2027-01-30", "2027-02-01"),
+        25: (None, "2027-02-01"),
+        28: (None, None),
+    }
+
+
+def test_a_mistyped_year_does_not_become_a_missed_deadline(book, enter):
+    person = enter("supervisora")
+    assert "Esa fecha ya pasó" in person.refusal("/work/new", what="Gotea", due="2026-03-15")
+    assert "Esa fecha ya pasó" in person.refusal(
+        "/work/tasks/new", name="Trampa", every="1", unit="months", first_due="2026-04-01"
+    )
+    late = book.record("work_order", at="2027-01-05T10:00", what="Gotea", due="2027-01-20")
+    person.save(f"/work/{late.folio}/assign", assignee="tecnico", due="2027-01-20")
+
+
+def test_an_order_names_its_item_in_words(book, enter):
+    order = book.record("work_order", what="Gotea", item="a-2")
+    assert "Equipo Boquilla de llenado, tanque 2" in enter("operador").read(
+        f"/entries/{order.folio}"
+    )
+    with pytest.raises(Refused, match="no es la clave de un equipo"):
+        book.record("work_order", what="Gotea", item="pistola 3")
+
+
+@pytest.mark.parametrize(
+    ("typed", "noted"),
+    [
+        ("tecnica del golfo", "certified"),
+        ("Técnica del Golfo SA de CV", "certified"),
+        ("Técnica del Golfo, S. de R.L. de C.V.", "certified"),
+        ("Técnica del Golfo Norte", "none"),
+    ],
+)
+def test_a_contractor_is_known_with_or_without_its_legal_form(book, enter, typed, noted):
+    person = enter("supervisora")
+    person.save(
+        "/competence/new",
+        person="a contractor",
+        contractor="Técnica del Golfo, S.A. de C.V.",
+        subject="SRV",
+        issued="2027-01-01",
+    )
+    person.save("/new/maintenance", company=typed, **ALL)
+    assert book.find(book.size).data["competence"] == noted
 
 
 def test_anybody_reports_a_fault_and_a_missed_date_shows_on_every_page(book, enter, clock):

@@ -4,7 +4,7 @@ from bitacora.audit.pdf.document import table, typeset_alone
 from bitacora.logbook.books.nom004 import round_draft
 from bitacora.logbook.books.nom004.equipment import in_service
 from bitacora.logbook.books.nom004.equipment_types import TYPES
-from bitacora.logbook.books.nom004.programme import in_short, year_of
+from bitacora.logbook.books.nom004.programme_year import Tag, year_of
 from bitacora.logbook.books.nom004.rounds import in_words
 from bitacora.logbook.reader import Reader
 
@@ -14,13 +14,25 @@ def programme_to_sign(reader: Reader, year: int) -> bytes:
         {
             "label": line.label,
             "detail": " · ".join(
-                filter(None, (line.section, line.frequency, reader.name_of(line.assignee or "")))
+                filter(
+                    None,
+                    (
+                        line.section and f"Numeral {line.section}",
+                        line.frequency,
+                        reader.name_of(line.assignee or ""),
+                    ),
+                )
             ),
-            "months": [in_short(line.in_month(month)) for month in range(1, 13)],
+            "planned": _cells(line.planned),
+            "done": _cells(line.done),
         }
         for line in year_of(reader, year)
     ]
     return typeset_alone(reader, "programme.typ", {"year": year, "lines": lines})
+
+
+def _cells(months: list[list[Tag]]) -> list[list[tuple[str, str]]]:
+    return [[(tag.state, tag.text) for tag in month] for month in months]
 
 
 def round_sheet(reader: Reader) -> bytes:

@@ -4,12 +4,13 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import datetime
+from typing import Any
 
 from bitacora.ledger.entry import Data
 from bitacora.logbook.books.nom004.equipment_types import TYPES, ItemType
 from bitacora.logbook.books.nom004.laboratory import MODIFIED
 from bitacora.logbook.errors import Refused, quoted
-from bitacora.logbook.fields import Choice, Text
+from bitacora.logbook.fields import Choice, Context, Field, Text, clean_text
 from bitacora.logbook.kinds import Kind, Proposal
 from bitacora.logbook.reader import Reader
 from bitacora.logbook.records import Record
@@ -64,6 +65,12 @@ class Item:
             return f"{sort.name}, {_PLACES[sort.counted_by].lower()} {self.number}"
         is_one_of_many = sort.counted_by == "nozzles" or self.number > 1
         return f"{sort.name} {self.number}" if is_one_of_many else sort.name
+
+    @property
+    def short_name(self) -> str:
+        """Enough to tell it from the others of its type."""
+        counted_by = self.sort.counted_by
+        return f"{_PLACES[counted_by]} {self.number}" if counted_by in _PLACES else self.name
 
     @property
     def description(self) -> str:
@@ -152,6 +159,17 @@ def _marks(record: Record) -> Iterable[tuple[str, datetime]]:
         yield MODIFIED, record.occurred_at
 
 
+class _ItemKey(Field):
+    def parse(self, value: Any, context: Context) -> str:
+        return Item.called(clean_text(value)).key
+
+    def show(self, stored: Any, context: Context) -> str:
+        try:
+            return Item.called(stored).name
+        except Refused:
+            return str(stored)  # A type of item from a later release.
+
+
 _STAYS = {"action": ("describe", "install", "replace")}
 EQUIPMENT = Kind(
     name="equipment",
@@ -160,7 +178,7 @@ EQUIPMENT = Kind(
     section="9.5, 4.14",
     own_fields=(
         Choice("action", "Movimiento", required=True, options=ACTIONS, on_form=False),
-        Text("item", "Clave del equipo", required=True, on_form=False),
+        _ItemKey("item", "Equipo", required=True, on_form=False),
         Text("make", "Marca", when=_STAYS),
         Text("model", "Modelo", when=_STAYS),
         Text("serial", "Número de serie", when=_STAYS),

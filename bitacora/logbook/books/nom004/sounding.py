@@ -9,7 +9,7 @@ from bitacora.logbook import spanish
 from bitacora.logbook.books.nom004.monitor.events import uncleared_alarms
 from bitacora.logbook.books.nom004.operation import EVENTS
 from bitacora.logbook.errors import Refused
-from bitacora.logbook.fields import Choice, Reference, Text
+from bitacora.logbook.fields import Choice, Reference, References, Text
 from bitacora.logbook.kinds import CLOSES, Kind, Proposal, Shortcut
 from bitacora.logbook.reader import Reader
 from bitacora.logbook.records import Record
@@ -17,7 +17,7 @@ from bitacora.logbook.roles import STAFF
 from bitacora.norms.nom004.pressure import PERSISTENT_S
 
 HEARD, _STOPPED = "alarm.heard", "alarm.stopped"
-WARNING_HOURS = (0, 24, 48, 66, 72)
+WARNING_HOURS = (0, 24, 48, 66, PERSISTENT_S // 3600)
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,6 +39,12 @@ class Sounding:
     def countdown(self, reader: Reader) -> str:
         left = self.shut_off.timestamp() - reader.now.timestamp()
         when = spanish.short_moment(reader.local(self.shut_off))
+        if left <= 0 and self.by_monitor:
+            # Its files say nothing of what happened after the last of them.
+            return (
+                f"Si sigue activa, cumplió 72 horas el {when} y el suministro debe estar "
+                "suspendido (8.5.1.d)."
+            )
         if left <= 0:
             return f"Cumplió 72 horas el {when}: el suministro debe estar suspendido (8.5.1.d)."
         return (
@@ -59,10 +65,20 @@ def sounding(reader: Reader) -> list[Sounding]:
     return sorted(found, key=lambda each: each.since)
 
 
+def counting_down(alarms: list[Sounding], now: datetime) -> list[Sounding]:
+    """The oldest sets the shut-off. One that is past it must not hide the next that is not."""
+    running = [each for each in alarms if now < each.shut_off]
+    return list(dict.fromkeys(alarms[:1] + running[:1]))
+
+
 def _check(reader: Reader, proposal: Proposal) -> Data:
     data, replaced = proposal.data, proposal.replaces
     if data["event"] == "start":
         return data
+    if "also_closes" in data and not (
+        replaced and replaced.data.get("also_closes") == data["also_closes"]
+    ):
+        raise Refused("Este dato lo anota el programa.", field="also_closes")
     start = reader.find(data.get("closes") or reader.last_waiting(CLOSES, HEARD))
     if start is None:
         return data
@@ -70,7 +86,15 @@ def _check(reader: Reader, proposal: Proposal) -> Data:
         raise Refused(f"El folio {start.folio} no es el aviso de una alarma.", field="closes")
     if proposal.occurred_at < start.occurred_at.replace(second=0):
         raise Refused(f"No puede ser anterior al aviso (folio {start.folio}).", field="occurred_at")
-    return data if replaced else data | {"closes": start.id}
+    if replaced:
+        return data
+    # There is one alarm system, however many people reported it.
+    others = [
+        each.id
+        for each in reader.records(reader.waiting(CLOSES, HEARD))
+        if each.id != start.id and each.occurred_at.replace(second=0) <= proposal.occurred_at
+    ]
+    return data | {"closes": start.id} | ({"also_closes": others} if others else {})
 
 
 def _marks(record: Record) -> Iterable[tuple[str, datetime]]:
@@ -86,6 +110,7 @@ ALARM_HEARD = Kind(
         Choice("event", "Momento", required=True, options=EVENTS),
         Text("text", "Qué dice la pantalla del monitor", when={"event": ("start",)}),
         Reference("closes", "Termina", relation=CLOSES, when={"event": ("end",)}),
+        References("also_closes", "También termina", relation=CLOSES, when={"event": ("end",)}),
     ),
     writers=STAFF,
     shortcuts=(
