@@ -1,15 +1,15 @@
 """Keeps a folder of backups up to date: a whole one each day, and what is new every few minutes."""
 
 import os
-import re
 from contextlib import suppress
-from datetime import UTC, datetime, timedelta
+from dataclasses import replace
+from datetime import UTC, timedelta
 from pathlib import Path
 
 from bitacora.ledger.entry import Data
 from bitacora.ledger.errors import Damaged
 from bitacora.logbook.backups import taking
-from bitacora.logbook.backups.files import SUPPLEMENT, WHOLE, supplements_of
+from bitacora.logbook.backups.files import SUPPLEMENT, Automatic, automatic_in, supplements_of
 from bitacora.logbook.errors import Refused
 from bitacora.logbook.logbook import Installation
 from bitacora.logbook.settings import Settings
@@ -24,12 +24,22 @@ USUAL_DAYS_KEPT = 14
 MONTHS_KEPT = 12
 # A little short of a day, so that a daily `tick` takes one each time.
 _WHOLE_EVERY = timedelta(hours=23, minutes=30)
-_STAMP = "%Y%m%dT%H%M%SZ"
 
 
 def chosen(stored: Data) -> Data:
     folder = os.environ.get("BITACORA_BACKUP_FOLDER")
     return stored | ({"folder": folder} if folder else {})
+
+
+def own_backups(installation: Installation, folder: Path) -> list[Automatic]:
+    """Oldest first. No installation may delete another's."""
+    name = _name_of(installation)
+    return [each for each in automatic_in(folder) if each.installation == name]
+
+
+def _name_of(installation: Installation) -> str:
+    with installation.logbooks()[0].reading() as reader:
+        return reader.log.head.origin[-8:]
 
 
 def back_up_to_the_folder(installation: Installation) -> None:
@@ -38,21 +48,16 @@ def back_up_to_the_folder(installation: Installation) -> None:
     folder, now = Path(setting["folder"]), installation.clock().astimezone(UTC)
     if not folder.is_dir():
         raise Refused(f"No se encuentra la carpeta {folder}. ¿Está conectado el disco?")
-    # Several installations may share a folder, and none may delete another's backups.
-    with installation.logbooks()[0].reading() as reader:
-        prefix = f"bitacora-{reader.log.head.origin[-8:]}-"
-    earlier = {at: path for at, path in _wholes(folder, prefix).items() if at <= now}
-    if (
-        earlier
-        and now - max(earlier) < _WHOLE_EVERY
-        and _supplemented(installation, earlier[max(earlier)])
-    ):
+    earlier = [each for each in own_backups(installation, folder) if each.at <= now]
+    is_recent = earlier and now - earlier[-1].at < _WHOLE_EVERY
+    if is_recent and _supplemented(installation, earlier[-1].path):
         return
-    while (target := folder / f"{prefix}{now.strftime(_STAMP)}{WHOLE}").exists():
-        now += timedelta(seconds=1)
-    taking.back_up(installation, target)
-    _prune(earlier | {now: target}, setting.get("days", USUAL_DAYS_KEPT))
-    for left_by_a_crash in folder.glob(f".{prefix}*.parcial"):
+    new = Automatic(now, _name_of(installation), folder)
+    while new.path.exists():
+        new = replace(new, at=new.at + timedelta(seconds=1))
+    taking.back_up(installation, new.path)
+    _prune([*earlier, new], setting.get("days", USUAL_DAYS_KEPT))
+    for left_by_a_crash in folder.glob(f".bitacora-{new.installation}-*.parcial"):
         left_by_a_crash.unlink()
 
 
@@ -68,18 +73,10 @@ def _supplemented(installation: Installation, whole: Path) -> bool:
     return reach is not None
 
 
-def _wholes(folder: Path, prefix: str) -> dict[datetime, Path]:
-    named = re.compile(rf"{prefix}([0-9]{{8}}T[0-9]{{6}}Z){re.escape(WHOLE)}")
-    matches = ((named.fullmatch(each.name), each) for each in folder.iterdir())
-    return {datetime.fromisoformat(found[1]): path for found, path in matches if found}
-
-
-def _prune(wholes: dict[datetime, Path], days: int) -> None:
+def _prune(wholes: list[Automatic], days: int) -> None:
     """Only after a new one is in place. The first of each month stays for a year."""
-    newest_first = sorted(wholes, reverse=True)
-    first_of_month = list({(at.year, at.month): at for at in newest_first}.values())
-    kept = {*newest_first[:days], *first_of_month[:MONTHS_KEPT]}
-    for at, path in wholes.items():
-        if at not in kept:
-            for each in (*reversed(supplements_of(path)), path):
-                each.unlink()
+    newest_first = wholes[::-1]
+    first_of_month = list({(each.at.year, each.at.month): each for each in newest_first}.values())
+    for whole in set(wholes) - {*newest_first[:days], *first_of_month[:MONTHS_KEPT]}:
+        for file in (*reversed(supplements_of(whole.path)), whole.path):
+            file.unlink()

@@ -45,7 +45,7 @@ OF_EACH_STATION: list[Job[Logbook]] = [
     ),
     Job(
         verifying.JOB,
-        "La bitácora no pasó la verificación diaria",
+        verifying.FAILURE,
         verifying.verify_or_raise_the_alarm,
         lambda settings: DAY,
     ),

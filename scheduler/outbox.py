@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import Row, select
+from sqlalchemy import Row, bindparam, select
 
 from bitacora.ledger.database import Transaction
 from bitacora.logbook.job_schema import outbox
@@ -21,6 +21,11 @@ from .sending import Message, send
 _HELD_WHILE_SENDING = 5 * MINUTE
 _LONGEST_WAIT = HOUR
 _KEPT = 400 * DAY
+_DUE = (
+    select(outbox)
+    .where((outbox.c.next_try <= bindparam("now")) | (outbox.c.next_try > bindparam("too_far")))
+    .order_by(outbox.c.queued)
+)
 
 # Words a message that has no body when its turn comes, or gives None if it is no longer wanted.
 Composer = Callable[[Reader, Channel, list[Channel], str], Message | None]
@@ -98,9 +103,9 @@ def deliver(installation: Installation, compose: Composer, stations: Collection[
     """Sends what is due, and returns why some did not go."""
     now = int(installation.clock().timestamp())
     # A turn further off than any wait comes from a clock that has been mended since.
-    is_due = (outbox.c.next_try <= now) | (outbox.c.next_try > now + 2 * _LONGEST_WAIT)
+    span = {"now": now, "too_far": now + 2 * _LONGEST_WAIT}
     with installation.database.reading() as transaction:
-        rows = transaction.execute(select(outbox).where(is_due).order_by(outbox.c.queued)).all()
+        rows = transaction.execute(_DUE, span).all()
     errors = (
         _attempt(Logbook(installation, row.station), row, compose)
         for row in rows

@@ -53,7 +53,9 @@ def owed(
 
     def calls_for_it(deadline: Deadline) -> bool:
         days = (deadline.due - timedelta(days=each) for each in reminder_days(deadline))
-        return deadline.days_left < 0 or any(told < day <= reader.today for day in days)
+        # Who has just done a monthly task is not told that it is due in 30 days.
+        since = max(told, deadline.last.at.date()) if deadline.last else told
+        return deadline.days_left <= 0 or any(since < day <= reader.today for day in days)
 
     return theirs if told < reader.today and any(map(calls_for_it, theirs)) else []
 
@@ -67,30 +69,31 @@ def digest(reader: Reader, channel: Channel, channels: list[Channel], key: str) 
     theirs = owed(reader, agenda(reader), channel, channels) if key == key_for(reader.today) else []
     if not theirs:
         return None
-    paragraphs = []
-    for group in grouped(theirs):
-        first = group[0]
-        lines = [f"{first.group}: {first.countdown} ({spanish.long_day(first.due)})."]
-        for each in group:
-            about = [
-                each.label if each.label != each.group else "",
-                each.section,
-                reader.name_of(each.assignee or ""),
-            ]
-            if any(about):
-                lines.append("  - " + " · ".join(filter(None, about)))
-        paragraphs.append("\n".join(lines))
-    overdue = sum(each.days_left < 0 for each in theirs)
-    headline = (
-        spanish.counted(overdue, "plazo vencido", "plazos vencidos")
-        if overdue
-        else spanish.counted(len(theirs), "plazo por vencer", "plazos por vencer")
-    )
-    return from_the_station(reader, headline, *paragraphs)
+    groups = grouped(theirs)
+    soonest = groups[0][0]
+    headline = f"{soonest.group}: {soonest.countdown}"
+    if len(groups) > 1:
+        headline += f", y {spanish.counted(len(groups) - 1, 'pendiente')} más"
+    return from_the_station(reader, headline, *(_paragraph(reader, each) for each in groups))
+
+
+def _paragraph(reader: Reader, group: list[Deadline]) -> str:
+    first = group[0]
+    day = spanish.day_with_weekday(first.due)
+    suggested = ", fecha sugerida" if first.work and not first.binding else ""
+    lines = [f"{first.group}: {first.countdown} ({day}{suggested})."]
+    lines += (f"- {each.label}" for each in group if each.label != each.group)
+    names = dict.fromkeys(reader.name_of(each.assignee) for each in group if each.assignee)
+    if names:
+        lines.append(f"Le toca a {spanish.listed(names)}.")
+    return "\n".join(lines)
 
 
 def from_the_station(reader: Reader, headline: str, *paragraphs: str) -> Message:
-    """With the checkpoint, so that each message is a witness beyond the station's reach."""
+    """With the checkpoint, so that each message is a witness beyond the station's reach.
+
+    The headline leads, since a phone shows only the start of a subject.
+    """
     station, head = reader.station, reader.log.head
     seal = (
         f"Sello de los folios 1 a {head.size}. Guarda este mensaje: con él se comprueba después "
@@ -99,4 +102,4 @@ def from_the_station(reader: Reader, headline: str, *paragraphs: str) -> Message
     body = "\n\n".join(
         (f"{station.name}, permiso {station.permit}.", *paragraphs, seal, str(head.checkpoint))
     )
-    return Message(f"{station.name}: {headline}", body)
+    return Message(f"{headline} · {station.name}", body)

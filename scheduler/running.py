@@ -16,14 +16,14 @@ from bitacora.logbook.settings import Settings
 
 from . import jobs, outbox, runs, warnings
 from .jobs import About, Job
-from .runs import EVERY_STATION, HOUR, MINUTE, failure_of
+from .runs import EVERY_STATION, HEARTBEAT, HOUR, MINUTE, failure_of
 
 if TYPE_CHECKING:
     from apscheduler.schedulers.background import BackgroundScheduler
 
 _WARN_EVERY, _JOBS_EVERY = 10, MINUTE
 _IDLE_STATIONS_EVERY = 5 * MINUTE
-_HEARTBEAT = "heartbeat"
+_BEAT_EVERY = 10 * MINUTE
 # Cron's minutes and ours never quite agree, and a daily job must not slip a whole day for that.
 _SLACK = 0.02
 
@@ -31,9 +31,7 @@ _SLACK = 0.02
 def tick(installation: Installation, logbooks: list[Logbook] | None = None) -> list[str]:
     """Runs what is due, and returns what went wrong."""
     chosen = installation.logbooks() if logbooks is None else logbooks
-    troubles = _run_jobs(installation, chosen) + _warn(installation, chosen)
-    _beat(installation)
-    return troubles
+    return _run_jobs(installation, chosen) + _warn(installation, chosen)
 
 
 def start(installation: Installation) -> "BackgroundScheduler | None":
@@ -75,7 +73,6 @@ class _Watch:
         ]
         _warn(installation, changed, state.keys())
         self._seen = state
-        _beat(installation)
 
     def run_jobs(self) -> None:
         _run_jobs(self._installation, self._installation.logbooks())
@@ -84,26 +81,16 @@ class _Watch:
 def _warn(
     installation: Installation, logbooks: list[Logbook], senders: Iterable[int] | None = None
 ) -> list[str]:
+    last = runs.last_run(installation, EVERY_STATION, HEARTBEAT)
+    since_last = installation.clock().timestamp() - last.started
     # Where ticks are rare, this one may be the only one today, whatever the hour.
-    since_last = (
-        installation.clock().timestamp()
-        - runs.last_run(installation, EVERY_STATION, _HEARTBEAT).started
-    )
     look_after = partial(warnings.look_after, can_wait_for_morning=0 <= since_last <= 2 * HOUR)
     errors = [failure_of(partial(look_after, each)) for each in logbooks]
     stations = {each.number for each in logbooks} if senders is None else set(senders)
-    return [*filter(None, errors), *outbox.deliver(installation, warnings.compose, stations)]
-
-
-def _beat(installation: Installation) -> None:
-    runs.run_if_due(
-        installation,
-        EVERY_STATION,
-        _HEARTBEAT,
-        lambda: None,
-        every=10 * MINUTE,
-        takes_at_most=MINUTE,
-    )
+    errors += outbox.deliver(installation, warnings.compose, stations)
+    if not 0 <= since_last < _BEAT_EVERY:
+        runs.note_success(installation, EVERY_STATION, HEARTBEAT)
+    return list(filter(None, errors))
 
 
 def _run_jobs(installation: Installation, logbooks: list[Logbook]) -> list[str]:

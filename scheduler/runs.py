@@ -4,7 +4,7 @@ import logging
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from sqlalchemy import select
+from sqlalchemy import bindparam, select
 from sqlalchemy.exc import IntegrityError
 
 from bitacora.disk import cause_of
@@ -16,7 +16,10 @@ from bitacora.logbook.logbook import Installation
 
 EVERY_STATION = 0
 MINUTE, HOUR, DAY = 60, 3600, 86400
+# Noted each time the scheduler looks for what to warn of.
+HEARTBEAT = "heartbeat"
 _RETRY_AFTER = 10 * MINUTE
+_OF_A_SCOPE = select(job_runs).where(job_runs.c.scope == bindparam("scope"))
 
 log = logging.getLogger("bitacora.scheduler")
 
@@ -38,7 +41,7 @@ class Run:
 
 
 def runs_of(transaction: Transaction, scope: int) -> dict[str, Run]:
-    rows = transaction.execute(select(job_runs).where(job_runs.c.scope == scope))
+    rows = transaction.execute(_OF_A_SCOPE, {"scope": scope})
     return {row.job: Run(row.started, row.held_until, row.error, row.succeeded) for row in rows}
 
 
@@ -73,10 +76,9 @@ def run_if_due(
 
 def note_success(installation: Installation, scope: int, job: str) -> None:
     now = _now(installation)
+    row = {"started": now, "held_until": 0, "error": "", "succeeded": now}
     with installation.database.writing() as transaction:
-        forget(transaction, scope, job)
-        row = {"started": now, "held_until": 0, "error": "", "succeeded": now}
-        transaction.execute(job_runs.insert().values(scope=scope, job=job, **row))
+        transaction.insert_or_replace(job_runs, {"scope": scope, "job": job} | row)
 
 
 def forget(transaction: Transaction, scope: int, job: str) -> None:

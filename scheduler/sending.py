@@ -19,7 +19,7 @@ _CAUSES = {
     r"\(53[045],|AUTH|error=40[13]": "no aceptó el usuario, la contraseña o el token",
     r"CERTIFICATE|SSL|STARTTLS": "no dio una conexión segura; revisa el puerto y la seguridad",
     r"refused|Errno 111": "rechazó la conexión; revisa el servidor y el puerto",
-    r"timed out|Timeout": "no contestó a tiempo",
+    r"timed out|Timeout": "no contestó a tiempo; revisa el puerto y la conexión a internet",
     r"\(55[0-4],|error=40[04]": "rechazó al destinatario o el mensaje",
     r"\(4[0-9][0-9],|error=(429|5)": "está ocupado o falla por ahora",
 }

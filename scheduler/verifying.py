@@ -9,6 +9,7 @@ from .channels import live_channels
 from .sending import Message
 
 JOB = "verify"
+FAILURE = "La bitácora no pasó la verificación diaria"
 
 
 def verify_or_raise_the_alarm(logbook: Logbook) -> None:
@@ -25,7 +26,7 @@ def verify_or_raise_the_alarm(logbook: Logbook) -> None:
     with logbook.reading() as reader:
         channels, now = live_channels(reader, outbox.settings_of(logbook, reader)), reader.now
         message = Message(
-            f"{reader.station.name}: la bitácora no pasó la verificación", f"{said}\n\n{advice}"
+            f"La bitácora no pasó la verificación · {reader.station.name}", f"{said}\n\n{advice}"
         )
     with logbook.installation.database.writing() as transaction:
         for channel in channels:

@@ -38,7 +38,7 @@ def compose(reader: Reader, channel: Channel, channels: list[Channel], key: str)
         return None
     hours = alarm.warning_reached(reader.now)
     headline = (
-        f"la alarma del SRV lleva {hours} horas" if hours else "está sonando la alarma del SRV"
+        f"La alarma del SRV lleva {hours} horas" if hours else "Está sonando la alarma del SRV"
     )
     (record,) = reader.records([alarm.folio])
     source = "Según el monitor" if alarm.by_monitor else f"Avisó {reader.name_of(record.author)}"

@@ -14,7 +14,7 @@ from bitacora.logbook.backups import restoring, taking
 from bitacora.logbook.chain.copying import copy_installation
 from bitacora.logbook.errors import Refused
 from bitacora.logbook.opening import DATABASE_FILE
-from bitacora.scheduler import backing_up, runs
+from bitacora.scheduler import backing_up, runs, verifying
 
 
 @click.command()
@@ -22,8 +22,11 @@ from bitacora.scheduler import backing_up, runs
 def tick(invocation: Invocation) -> None:
     """Corre una vez las tareas programadas. Lo que falle se reintenta en la siguiente."""
     only = [invocation.logbook()] if invocation.permit else None
-    for trouble in scheduler.tick(invocation.installation(), only):
+    troubles = scheduler.tick(invocation.installation(), only)
+    for trouble in troubles:
         warn(trouble)
+    if any(each.startswith(verifying.FAILURE) for each in troubles):
+        click.get_current_context().exit(1)
 
 
 @click.command()

@@ -2,6 +2,8 @@
 
 import os
 from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 from tempfile import TemporaryFile
 
@@ -11,6 +13,7 @@ from sqlalchemy import select
 from bitacora.disk import cause_of
 from bitacora.ledger.schema import heads
 from bitacora.logbook import spanish
+from bitacora.logbook.backups.files import supplements_of
 from bitacora.logbook.errors import Refused
 from bitacora.logbook.fields import Integer, Text, parse_fields
 from bitacora.logbook.roles import ADMINS, SUPERVISORS
@@ -41,7 +44,8 @@ _FIELDS = (
         "folder",
         "Carpeta",
         required=True,
-        help="En la computadora de la bitácora, como E:\\Respaldos.",
+        help="De la computadora de la bitácora: un disco USB, como E:\\Respaldos, o una carpeta "
+        "de OneDrive, Google Drive o Dropbox.",
     ),
     Integer(
         "days",
@@ -53,6 +57,7 @@ _FIELDS = (
     ),
 )
 _OLD_AFTER = 2 * runs.DAY
+_BACKUPS_SHOWN = 5
 
 
 def is_the_stations_own_machine() -> bool:
@@ -68,6 +73,10 @@ def usable_folder(text: str) -> Path:
     try:
         if folder.resolve().is_relative_to(data):
             raise Refused("Elige una carpeta fuera de la carpeta de datos.", field="folder")
+        if not folder.parent.is_dir():
+            raise Refused(
+                f"No se encuentra {folder.parent}. ¿Está conectado el disco?", field="folder"
+            )
         folder.mkdir(exist_ok=True)
         TemporaryFile(dir=folder).close()
     except OSError as error:
@@ -94,12 +103,38 @@ def index() -> Response:
             return done(
                 url_for(".index"), "Carpeta guardada. El primer respaldo empieza en un minuto."
             )
+    # A chain's folders are not for each station to see.
+    chosen = backing_up.chosen(stored).get("folder") if is_the_stations_own_machine() else None
     return form.page(
         "reminders/backups.html",
+        folder=chosen and _contents(Path(chosen)),
         state=_state(),
         is_free=is_free,
         may_change=is_free and visit.may(ADMINS),
     )
+
+
+@dataclass(frozen=True, slots=True)
+class _Folder:
+    path: Path
+    shares_the_disk: bool = False
+    # Newest first: when each whole backup was made, its size, and how many supplements follow it.
+    backups: tuple[tuple[datetime, int, int], ...] = ()
+
+
+def _contents(folder: Path) -> _Folder:
+    try:
+        newest = backing_up.own_backups(installation(), folder)[::-1][:_BACKUPS_SHOWN]
+        return _Folder(
+            folder,
+            folder.stat().st_dev == installation().folder.stat().st_dev,
+            tuple(
+                (each.at, each.path.stat().st_size, len(supplements_of(each.path)))
+                for each in newest
+            ),
+        )
+    except OSError:
+        return _Folder(folder)  # The job says why, within minutes.
 
 
 def _state() -> Notice:
@@ -108,11 +143,8 @@ def _state() -> Notice:
     job = last.get(backing_up.JOB, runs.Run())
     good = max(job.succeeded or 0, last.get(backing_up.BY_HAND, job).succeeded or 0)
     age = max(reader.now.timestamp() - good, 0)
-    title = (
-        f"Último respaldo verificado: hace {spanish.duration(age)}"
-        if good
-        else "Todavía no hay un respaldo"
-    )
+    ago = spanish.duration(age) if age >= runs.MINUTE else "un momento"
+    title = f"Último respaldo verificado: hace {ago}" if good else "Todavía no hay un respaldo"
     advice = "" if good else "Si esta computadora falla, la bitácora se pierde."
     trouble = job.error and (
         job.error if is_the_stations_own_machine() else "El último intento falló."

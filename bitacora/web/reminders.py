@@ -1,9 +1,11 @@
 """Where reminders go, the calendar's address, and what the home page says when they fail."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from flask import Blueprint, Response, abort, render_template, url_for
 
+from bitacora.logbook import spanish
 from bitacora.logbook.assignees import Assignee
 from bitacora.logbook.errors import Refused
 from bitacora.logbook.fields import parse_field
@@ -11,7 +13,7 @@ from bitacora.logbook.logbook import Logbook
 from bitacora.logbook.reader import Reader
 from bitacora.logbook.roles import ADMINS, STAFF, SUPERVISORS
 from bitacora.logbook.settings import Settings
-from bitacora.scheduler import calendar, channels, jobs, outbox, reminders, runs, sending, verifying
+from bitacora.scheduler import calendar, channels, outbox, reminders, runs, sending, verifying
 from bitacora.web import navigation, notices
 from bitacora.web.access import allow, public
 from bitacora.web.forms import Form, Password
@@ -32,11 +34,11 @@ navigation.offer(
     ),
 )
 
-_PERSON = Assignee(
-    "person",
-    "Para quién",
-    help="Si no eliges, es un destino de toda la estación y recibe todos los avisos.",
-)
+_PERSON = Assignee("person", "Para quién", help="«Toda la estación» recibe todos los avisos.")
+# No handle has a space in it.
+_EVERYBODY = "the station"
+# Long enough for a daily `tick`.
+_SILENT_AFTER = runs.DAY + 2 * runs.HOUR
 
 
 def station_settings(reader: Reader | None = None) -> Settings:
@@ -75,15 +77,25 @@ def index() -> str:
 @pages.route("/reminders/new", methods=["GET", "POST"])
 @allow(ADMINS)
 def add() -> Response:
-    form = Form((_PERSON.choice(visit.reader), *channels.CHANNEL_FIELDS))
+    people = _PERSON.choice(visit.reader)
+    whose = replace(
+        people, required=True, options={_EVERYBODY: "Toda la estación", **people.options}
+    )
+    form = Form((whose, *channels.CHANNEL_FIELDS), {whose.key: _EVERYBODY})
     with form.catching():
         if form.sent:
             given = form.values()
             with visit.writing() as writer:
-                handle = parse_field(_PERSON, given.pop("person", None), writer)
+                chosen = parse_field(whose, given.pop(whose.key, _EVERYBODY), writer)
+                handle = None if chosen == _EVERYBODY else chosen
                 channels.add_channel(writer, station_settings(writer), handle, given)
             return done(url_for(".index"), "Destino agregado. Toca «Probar» para ver que llegue.")
-    return form.plain_page("Agregar un destino", back=_back())
+    lead = (
+        ""
+        if channels.has_mail_server(station_settings())
+        else "Para avisar por correo, configura antes el servidor de correo, en «Avisos»."
+    )
+    return form.plain_page("Agregar un destino", lead, back=_back())
 
 
 def mail_server_form(settings: Settings) -> Form:
@@ -119,7 +131,7 @@ def mail_server() -> Response:
 def test(channel_id: str) -> Response | str:
     channel, server = _channel_or_404(channel_id), station_settings().get(channels.MAIL_SERVER)
     message = reminders.from_the_station(
-        visit.reader, "mensaje de prueba", "Los avisos de la bitácora llegarán aquí."
+        visit.reader, "Mensaje de prueba", "Los avisos de la bitácora llegarán aquí."
     )
     visit.close()
     try:
@@ -171,7 +183,7 @@ def _troubles() -> Iterator[Notice]:
             ),
             icon="bell-off",
             url=url_for("reminders.index"),
-            action="Configurar",
+            action="Configurar" if visit.may(ADMINS) else "Ver",
             tone="warning",
         )
     for failure in outbox.failures(visit.reader):
@@ -186,13 +198,29 @@ def _troubles() -> Iterator[Notice]:
             )
 
 
+@notices.shown(pages, "waiting")
+def _stopped_scheduler() -> Iterator[Notice]:
+    if not visit.may(SUPERVISORS):
+        return
+    reader = visit.reader
+    beat = runs.runs_of(reader.transaction, runs.EVERY_STATION).get(runs.HEARTBEAT)
+    if beat and reader.now.timestamp() - beat.started > _SILENT_AFTER:
+        yield Notice(
+            title="Los avisos y los respaldos automáticos están detenidos",
+            text=f"Corrieron por última vez el {spanish.short_moment(reader.local(beat.started))}. "
+            "Si sigue así, avisa a quien administra el servidor.",
+            icon="bell-off",
+            url=url_for("reminders.index"),
+            tone="danger",
+        )
+
+
 @notices.shown(pages, "everywhere")
 def _failed_verification() -> Iterator[Notice]:
     run = runs.runs_of(visit.reader.transaction, visit.reader.number).get(verifying.JOB)
     if run and run.error:
-        title = next(job.failure for job in jobs.OF_EACH_STATION if job.name == verifying.JOB)
         yield Notice(
-            title=title,
+            title=verifying.FAILURE,
             text=run.error,
             icon="shield-check",
             url=url_for("book.index"),

@@ -9,7 +9,7 @@ from werkzeug.utils import secure_filename
 from bitacora.disk import cause_of
 from bitacora.ledger.errors import Damaged
 from bitacora.logbook.backups import restoring
-from bitacora.logbook.backups.files import SUPPLEMENT
+from bitacora.logbook.backups.files import SUPPLEMENT, supplements_of
 from bitacora.logbook.chain.copying import copy_installation
 from bitacora.logbook.errors import Refused
 from bitacora.logbook.fields import Text, clean_text
@@ -64,5 +64,10 @@ def _chosen(form: Form, scratch: Path) -> Path:
         raise Refused(
             "Escribe la carpeta, o elige un solo respaldo junto con sus archivos de novedades.",
             field="place",
+        )
+    for stray in sorted(set(scratch.iterdir()) - {*wholes, *supplements_of(wholes[0])}):
+        raise Refused(
+            f"«{stray.name}» no va con «{wholes[0].name}»: sus nombres deben empezar igual.",
+            field="files",
         )
     return wholes[0]

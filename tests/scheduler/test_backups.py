@@ -1,8 +1,10 @@
 import errno
 import os
+import shutil
 import sqlite3
 from contextlib import closing
 from datetime import timedelta
+from io import BytesIO
 
 import pytest
 from freezegun import freeze_time
@@ -126,8 +128,33 @@ def test_an_old_backup_forks_the_log_and_the_verdict_says_so(book, tmp_path, res
     book.record("note", notes="Se perdió")
     with book.logbook.reading() as reader:
         left_the_station = Checkpoint.parse(str(reader.log.head.checkpoint))
-    (problem,) = verify(restore(tmp_path / "old").logbook, Witness(left_the_station)).problems
+    again = restore(tmp_path / "old")
+    (problem,) = verify(again.logbook, Witness(left_the_station)).problems
     assert "restaur" in problem.message
+    assert "sus folios se usan de nuevo" in again.find(again.size).data["notes"]
+
+
+@pytest.mark.sqlite
+def test_a_folder_gives_its_newest_backup_or_says_why_not(usb, book, clock, restore, enter):
+    for _ in range(2):
+        clock.tick(timedelta(days=1))
+        tick(book.installation)
+    older, newer = sorted(usb.iterdir())
+    note = book.record("note", notes="La última")
+    clock.tick(180)
+    tick(book.installation)
+    page = enter("supervisora").read("/backups")
+    assert "1 archivo de novedades" in page
+    assert "en el mismo disco" in page
+
+    shutil.copy(newer, newer.with_stem(f"{newer.stem}_copia en conflicto"))
+    assert restore(usb).find(note.folio).entry == note.entry
+    newer.write_bytes(newer.read_bytes()[:5000])
+    with pytest.raises(Damaged, match=f"Prueba con el anterior: .*{older.name}"):
+        restore(usb)
+    older.rename(older.with_name(older.name.replace("-2027", "-2037")))
+    with pytest.raises(Refused, match="tiene una fecha futura"):
+        restore(usb)
 
 
 def test_an_altered_or_cut_backup_is_not_restored(book, tmp_path, restore):
@@ -170,6 +197,10 @@ def test_a_new_installations_first_page_restores(book, tmp_path):
     person.get("/setup/restore?token=otro", 403)
     assert "no existe" in person.refusal(
         f"/setup/restore?token={token}", place=str(tmp_path / "nada")
+    )
+    assert "no va con" in person.refusal(
+        f"/setup/restore?token={token}",
+        files=[(BytesIO(b"x"), "b (1).respaldo"), (BytesIO(b"x"), "b.00001.novedades")],
     )
     with (tmp_path / "b.respaldo").open("rb") as file:
         person.save(f"/setup/restore?token={token}", files=(file, "b.respaldo"))

@@ -9,6 +9,7 @@ import apprise
 import pytest
 from freezegun import freeze_time
 from icalendar import Calendar
+from sqlalchemy import event
 
 from bitacora.ledger.checkpoint import Checkpoint
 from bitacora.logbook.roles import THE_CONSOLE
@@ -66,6 +67,12 @@ def days(first, last):
 def test_three_years(installation, mail, clock, zone, monkeypatch):
     monkeypatch.setattr("bitacora.scheduler.jobs.OF_EACH_STATION", [])
     monkeypatch.setattr("bitacora.scheduler.jobs.OF_THE_INSTALLATION", [])
+    # No power cut is tried here, and waiting for the disk would be most of the time.
+    event.listen(
+        installation.database.engine,
+        "checkout",
+        lambda connection, *_: connection.execute("PRAGMA synchronous=OFF"),
+    )
     here = ZoneInfo(zone)
     book = open_up_to_date(installation, timezone=zone)
     mail.serve(book, "supervisora")
@@ -138,7 +145,7 @@ def test_the_work_of_somebody_who_left_passes_to_a_supervisor(installation, mail
     tick(installation)
     (message,) = mail.take()
     assert message.recipients == ["supervisora@example.com"]
-    assert "Cambiar el empaque · Susana Supervisora" in text(message)
+    assert "- Cambiar el empaque\nLe toca a Susana Supervisora." in text(message)
 
 
 def test_six_schedulers_send_one_catch_up_that_carries_the_checkpoint(installation, mail, clock):
@@ -148,7 +155,9 @@ def test_six_schedulers_send_one_catch_up_that_carries_the_checkpoint(installati
     with ThreadPoolExecutor(6) as pool:
         assert list(pool.map(tick, [installation] * 6)) == [[]] * 6
     (message,) = mail.take()
-    assert message["Subject"] == "Las <b>Flores</b> & Cía: 11 plazos vencidos"
+    assert message["Subject"] == (
+        "Mantenimiento trimestral: venció hace 20 días, y 1 pendiente más · Las <b>Flores</b> & Cía"
+    )
     assert Checkpoint.read(text(message).encode()).size == book.size
     assert len(missed(book)) == len(set(missed(book))) == 11
 
@@ -163,7 +172,7 @@ def test_a_correction_moves_the_reminders(installation, mail, clock):
     assert mail.take() == []
     book.correct(work, occurred_at="2027-01-05T10:00")
     tick(installation)
-    assert "faltan 16 días (5 de abril de 2027)" in text(*mail.take())
+    assert "faltan 16 días (lunes 5 de abril de 2027)" in text(*mail.take())
 
 
 def test_a_dead_mail_server_loses_nothing_and_done_work_is_not_sent(
@@ -226,7 +235,54 @@ def test_an_alarm_warns_by_real_hours_across_a_change_of_clocks(installation, ma
     assert mail.take() == []
 
 
-def test_the_daily_verification_raises_the_alarm(installation, mail, clock, enter):
+def test_an_old_alarm_does_not_silence_a_new_one_and_one_end_ends_both(
+    installation, mail, clock, enter
+):
+    book = open_up_to_date(installation)
+    mail.serve(book, "supervisora")
+    book.record("alarm_heard", event="start")
+    clock.tick(timedelta(days=5))
+    tick(installation)
+    assert "lleva 72 horas" in mail.take()[0]["Subject"]
+    book.record("alarm_heard", event="start", by="operador", text="VACÍO BAJO")
+    tick(installation)
+    said = text(*mail.take())
+    assert "Avisó Óscar Operador" in said
+    assert "se suspende en 72 h" in said
+    clock.tick(timedelta(hours=24))
+    tick(installation)
+    assert "lleva 24 horas" in mail.take()[0]["Subject"]
+    operator = enter("operador")
+    assert "se suspende en 48 h" in operator.read("/work")
+    operator.save("/new/alarm-stopped")
+    assert "Está sonando la alarma del SRV" not in operator.read("/work")
+    assert book.problems() == []
+
+
+def test_doing_a_task_does_not_set_off_the_reminder_of_its_next_turn(installation, mail, clock):
+    book = open_up_to_date(installation)
+    task = book.record("task", name="Trampa", every=1, unit="weeks", first_due="2027-01-04")
+    mail.serve(book, "supervisora")
+    heard = []
+    for day in days("2027-01-04", "2027-01-11"):
+        clock.move_to(at(day))
+        if day.day == 4:
+            book.record("work_done", task=task.folio)
+        tick(installation)
+        heard += [day.day] * len(mail.take())
+    assert heard == [10, 11]
+
+
+def test_the_home_page_tells_of_a_scheduler_that_stopped(installation, clock, enter):
+    open_up_to_date(installation)
+    tick(installation)
+    clock.tick(timedelta(hours=25))
+    assert "están detenidos" not in enter("supervisora").read("/")
+    clock.tick(timedelta(hours=2))
+    assert "están detenidos" in enter("supervisora").read("/")
+
+
+def test_the_daily_verification_raises_the_alarm(installation, mail, clock, enter, cli):
     book = open_up_to_date(installation)
     note = book.record("note", notes="aaa")
     book.record("note", notes="después")
@@ -237,7 +293,7 @@ def test_the_daily_verification_raises_the_alarm(installation, mail, clock, ente
         note.entry.body.replace(b"aaa", b"bbb"),
         note.folio,
     )
-    assert f"Folio {note.folio}" in tick(installation)[0]
+    assert f"Folio {note.folio}" in cli("tick", exits=1).stderr
     assert "no pasó la verificación" in mail.take()[0]["Subject"]
     assert "no pasó la verificación diaria" in enter("operador").read("/work")
 
@@ -291,7 +347,7 @@ def test_ntfy_over_a_real_socket(installation, clock):
         book.record("alarm_heard", event="start")
         assert tick(installation) == []
     assert received[0]["topic"] == "srv"
-    assert "está sonando la alarma" in received[0]["title"]
+    assert "Está sonando la alarma" in received[0]["title"]
 
 
 @pytest.mark.parametrize(
@@ -373,4 +429,4 @@ def test_the_running_scheduler_mails_an_alarm_by_itself(installation, mail, monk
         assert mail.arrived.wait(60)
     finally:
         running.shutdown()
-    assert "está sonando la alarma" in mail.take()[0]["Subject"]
+    assert "Está sonando la alarma" in mail.take()[0]["Subject"]

@@ -1,10 +1,13 @@
 """What a backup's file holds besides the tables, and how it gets to its place."""
 
 import os
+import re
 import shutil
 import sqlite3
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass
+from datetime import UTC, datetime
 from hashlib import file_digest, sha256
 from io import BufferedIOBase
 from pathlib import Path
@@ -20,9 +23,30 @@ from bitacora.logbook.logbook import Installation
 
 FORMAT = "1"
 WHOLE, SUPPLEMENT = ".respaldo", ".novedades"
+_AUTOMATIC = re.compile(rf"bitacora-([0-9a-f]{{8}})-([0-9]{{8}}T[0-9]{{6}}Z){re.escape(WHOLE)}")
 _SQLITE_HEADER = b"SQLite format 3\x00"
 _SCRATCH = ".respaldo-"
 _OF_THE_DISK = ("SQLITE_FULL", "SQLITE_IOERR", "SQLITE_CANTOPEN")
+
+
+@dataclass(frozen=True, order=True)
+class Automatic:
+    """A whole backup that the scheduler made. Several installations may share its folder."""
+
+    at: datetime
+    installation: str
+    folder: Path
+
+    @property
+    def path(self) -> Path:
+        stamp = f"{self.at.astimezone(UTC):%Y%m%dT%H%M%SZ}"
+        return self.folder / f"bitacora-{self.installation}-{stamp}{WHOLE}"
+
+
+def automatic_in(folder: Path) -> list[Automatic]:
+    """Oldest first. A copy that a person or a syncing program made of one has another name."""
+    named = filter(None, (_AUTOMATIC.fullmatch(each.name) for each in folder.iterdir()))
+    return sorted(Automatic(datetime.fromisoformat(each[2]), each[1], folder) for each in named)
 
 
 @contextmanager

@@ -4,38 +4,67 @@ import re
 import shutil
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
+from datetime import timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from bitacora.ledger.database import Database
 from bitacora.ledger.errors import Damaged
-from bitacora.logbook.backups.files import SUPPLEMENT, WHOLE, label_of, opened, supplements_of
+from bitacora.logbook.backups.files import (
+    SUPPLEMENT,
+    WHOLE,
+    automatic_in,
+    label_of,
+    opened,
+    supplements_of,
+)
 from bitacora.logbook.backups.taking import require_sound
 from bitacora.logbook.books.common import RESTORE
+from bitacora.logbook.books.nom004 import round_draft
 from bitacora.logbook.errors import Refused
-from bitacora.logbook.logbook import Installation
+from bitacora.logbook.logbook import Installation, system_clock
 from bitacora.logbook.opening import installation_on
 from bitacora.logbook.rebuilding import rebuild
 from bitacora.logbook.roles import THE_PRODUCT
 from bitacora.logbook.spanish import short_moment
+from bitacora.logbook.writer import Writer
 
 _ONLY_GROW = ("entries", "files")
-
-
-def newest_in(folder: Path) -> Path:
-    found = sorted(folder.glob(f"bitacora-*{WHOLE}"))
-    if not found:
-        raise Refused(f"En {folder} no hay respaldos automáticos; indica el archivo.")
-    if len({each.name.split("-")[1] for each in found}) > 1:
-        raise Refused(f"En {folder} hay respaldos de varias bitácoras; indica el archivo.")
-    return found[-1]
 
 
 @contextmanager
 def verified(given: Path) -> Iterator[Installation]:
     """A working copy of the backup and its supplements, with the restore written in each book."""
-    whole = newest_in(given) if given.is_dir() else given
+    choices = _choices_in(given) if given.is_dir() else [given]
+    with ExitStack() as stack:
+        try:
+            copy = stack.enter_context(_working_copy(choices[-1]))
+        except Damaged as damage:
+            if len(choices) == 1:
+                raise
+            raise Damaged(f"{damage} Prueba con el anterior: {choices[-2]}") from damage
+        yield copy
+
+
+def _choices_in(folder: Path) -> list[Path]:
+    """Oldest first."""
+    found = automatic_in(folder)
+    if not found:
+        raise Refused(f"En {folder} no hay respaldos automáticos; indica el archivo.")
+    if len({each.installation for each in found}) > 1:
+        raise Refused(f"En {folder} hay respaldos de varias bitácoras; indica el archivo.")
+    # One that was made while the clock ran ahead would pass for the newest for ever.
+    if len(found) > 1 and found[-1].at > system_clock() + timedelta(days=1):
+        raise Refused(
+            f"«{found[-1].path.name}» tiene una fecha futura, y no se sabe cuál es el más "
+            "reciente. Revisa el reloj de este equipo, o indica el archivo."
+        )
+    return [each.path for each in found]
+
+
+@contextmanager
+def _working_copy(whole: Path) -> Iterator[Installation]:
     if whole.suffix == SUPPLEMENT:
         raise Refused(
             f"«{whole.name}» solo trae novedades; indica el archivo {WHOLE} o su carpeta."
@@ -56,10 +85,20 @@ def verified(given: Path) -> Iterator[Installation]:
             for logbook in copy.logbooks():
                 rebuild(logbook)
                 with logbook.writing() as writer:
-                    writer.append(
-                        RESTORE.name, THE_PRODUCT, {"checkpoint": str(writer.log.head.checkpoint)}
-                    )
+                    _note_the_restore(writer)
             yield copy
+
+
+def _note_the_restore(writer: Writer) -> None:
+    head = writer.log.head
+    notes = (
+        f"Si la bitácora había pasado del folio {head.size}, esos registros se perdieron y sus "
+        "folios se usan de nuevo. Los sellos que salieron de la estación con ellos ya no coinciden."
+    )
+    writer.append(RESTORE.name, THE_PRODUCT, {"checkpoint": str(head.checkpoint), "notes": notes})
+    # Supplements say that a round was signed, but do not take its photos out of the draft.
+    if not round_draft.is_started(writer):
+        round_draft.discard(writer)
 
 
 def what_came_back(installation: Installation) -> list[str]:
@@ -73,8 +112,8 @@ def what_came_back(installation: Installation) -> list[str]:
             )
     return [
         *said,
-        "Lo que se haya registrado después hay que anotarlo de nuevo. Los sellos posteriores a "
-        "ese folio ya no se sostendrán.",
+        "Si se registró algo después, hay que anotarlo de nuevo, y los sellos de los avisos y PDF "
+        "posteriores ya no coincidirán con la bitácora.",
     ]
 
 
