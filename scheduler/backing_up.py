@@ -74,9 +74,14 @@ def _supplemented(installation: Installation, whole: Path) -> bool:
 
 
 def _prune(wholes: list[Automatic], days: int) -> None:
-    """Only after a new one is in place. The first of each month stays for a year."""
-    newest_first = wholes[::-1]
-    first_of_month = list({(each.at.year, each.at.month): each for each in newest_first}.values())
-    for whole in set(wholes) - {*newest_first[:days], *first_of_month[:MONTHS_KEPT]}:
-        for file in (*reversed(supplements_of(whole.path)), whole.path):
-            file.unlink()
+    """Only after a new one is in place. The first of each month stays for a year.
+
+    It counts days, not files: restores and upgrades make several in one day.
+    """
+    recent = sorted({each.at.date() for each in wholes})[-days:]
+    first_of_month = {(each.at.year, each.at.month): each for each in reversed(wholes)}
+    monthly = list(first_of_month.values())[:MONTHS_KEPT]
+    for whole in wholes:
+        if whole.at.date() not in recent and whole not in monthly:
+            for file in (*reversed(supplements_of(whole.path)), whole.path):
+                file.unlink()

@@ -16,6 +16,7 @@ from .outgoing import check_host
 _ONE_AT_A_TIME = threading.Lock()
 # Apprise tells its reasons only to its log. The first that matches is the likeliest.
 _CAUSES = {
+    r"issue a STARTTLS|AUTH extension not": "pide una conexión segura; elige STARTTLS o SSL",
     r"\(53[045],|AUTH|error=40[13]": "no aceptó el usuario, la contraseña o el token",
     r"CERTIFICATE|SSL|STARTTLS": "no dio una conexión segura; revisa el puerto y la seguridad",
     r"refused|Errno 111": "rechazó la conexión; revisa el servidor y el puerto",

@@ -156,6 +156,10 @@ def check_ends_after_start(proposal: Proposal) -> None:
 
 def checked_work(reader: Reader, proposal: Proposal, *, on_the_srv: bool = True) -> Data:
     """What holds for any finished piece of work. Only the SRV's asks for competence (9.3)."""
+    # A start that is left blank is now, and so comes after the end.
+    ended_at = proposal.data.get("ended_at")
+    if ended_at and datetime.fromisoformat(ended_at) < proposal.occurred_at == reader.now:
+        raise Refused("Anota también a qué hora empezó el trabajo.", field="occurred_at")
     check_ends_after_start(proposal)
     if proposal.data.get("disables_srv") and "ended_at" not in proposal.data:
         raise Refused("Anota a qué hora volvió a operar el SRV (9.4).", field="ended_at")

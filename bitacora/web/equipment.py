@@ -91,12 +91,22 @@ def change(key: str, action: str) -> Response:
     known = {each: getattr(found, each) for each in DETAILS}
     if action == "replace":
         del known["serial"]
+    lead = found.name
+    if action == "describe" and not found.description and (alike := _described_alike(found)):
+        known |= {"make": alike.make, "model": alike.model}
+        lead += f". La marca y el modelo son los de «{alike.name}»: cámbialos si no coinciden."
     form = Form((*EQUIPMENT.fields, WHEN), known, fixed={"action": action, "item": key})
     here = url_for(".item", key=key)
     with form.catching():
         if form.sent:
             return done(here, _saved(save(form, EQUIPMENT)))
-    return signed_page(form, ACTIONS[action], found.name, back=(here, found.name))
+    return signed_page(form, ACTIONS[action], lead, back=(here, found.name))
+
+
+def _described_alike(item: Item) -> Item | None:
+    """A station's nozzles are mostly of one make, and there may be dozens."""
+    of_its_type = equipment.in_service(visit.reader).get(item.type, [])
+    return next((each for each in reversed(of_its_type) if each.make or each.model), None)
 
 
 @pages.route("/equipment/new", methods=["GET", "POST"])

@@ -15,21 +15,30 @@ from bitacora.web.visit import visit
 pages = Blueprint("urgent", __name__)
 
 
+def _of_this_station(title: str) -> str:
+    """In a chain, the page below may be about another one."""
+    if visit.account.sees_several_stations:
+        return f"{title} · {visit.reader.station.name}"
+    return title
+
+
 @notices.shown(pages, "everywhere")
 def _alarm() -> Iterator[Notice]:
     reader = visit.reader
     for alarm in counting_down(sounding(reader), reader.now):
         may_end = visit.may(STAFF)
         yield Notice(
-            title=f"El monitor tiene una alarma sin restablecer: {alarm.text}"
-            if alarm.by_monitor
-            else "Está sonando la alarma del SRV",
+            title=_of_this_station(
+                f"El monitor tiene una alarma sin restablecer: {alarm.text}"
+                if alarm.by_monitor
+                else "Está sonando la alarma del SRV"
+            ),
             text=alarm.countdown(reader),
             icon="siren",
             url=url_for("recording.new", slug="alarm-stopped")
             if may_end
             else url_for("book.entry", folio=alarm.folio),
-            action="Ya se restableció" if may_end else "Ver",
+            action="¿Ya paró?" if may_end else "Ver",
             tone="danger",
         )
 
@@ -43,7 +52,9 @@ def _overdue() -> Iterator[Notice]:
     if missed and request.endpoint != "home.due":
         groups = list(dict.fromkeys(each.group for each in missed))
         yield Notice(
-            title=spanish.counted(len(missed), "plazo vencido", "plazos vencidos"),
+            title=_of_this_station(
+                spanish.counted(len(missed), "plazo vencido", "plazos vencidos")
+            ),
             text=spanish.listed(
                 groups if len(groups) <= 3 else [*groups[:2], f"{len(groups) - 2} más"]
             ),

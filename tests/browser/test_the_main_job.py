@@ -97,11 +97,17 @@ def test_a_rounds_answers_survive_a_reload_with_no_button_pressed(book, server, 
     tablet.log_in(server, "tecnico")
     page = tablet.page
     page.goto(f"{server.url}/round/i")
-    page.locator("#i-2").get_by_text("Con fallas").tap()
-    with page.expect_response(lambda reply: "hose" in (reply.request.post_data or "")):
-        page.locator("#i-2").get_by_text("La manguera no tiene").tap()
+    page.locator("#i-8").get_by_text("Con fallas").tap()
+    tablet.sees("Guardado")
+    assert page.evaluate("scrollY") > 0
+    page.context.set_offline(True)
+    page.locator("#i-8").get_by_text("Manguera agrietada").tap()
+    tablet.sees("lo último no se ha guardado")
+    page.context.set_offline(False)
+    page.locator("#i-7").get_by_text("En orden").tap()
+    page.get_by_text("Guardado", exact=True).wait_for()
     page.reload()
-    assert page.locator("#i-2 input:checked").count() == 2
+    assert page.locator(".check input:checked").count() == 3
     tablet.tap("Todo lo demás en orden")
     tablet.sees("Arranca al despachar")
     page.goto(f"{server.url}/round/sign")

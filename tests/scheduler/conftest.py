@@ -24,9 +24,9 @@ class MailServer:
         self.arrived.set()
         return "250 OK"
 
-    def start(self):
+    def start(self, **options):
         self._controller = Controller(
-            self, hostname="127.0.0.1", port=self.port, server_hostname="localhost"
+            self, hostname="127.0.0.1", port=self.port, server_hostname="localhost", **options
         )
         self._controller.start()
 

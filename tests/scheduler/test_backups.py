@@ -103,6 +103,17 @@ def test_old_backups_go_but_the_first_of_each_month_stays(usb, book, clock):
 
 
 @pytest.mark.sqlite
+def test_many_backups_of_one_day_do_not_push_out_the_day_before(usb, book, clock):
+    for wait in (timedelta(), timedelta(days=1), *[timedelta(minutes=5)] * 3):
+        clock.tick(wait)
+        # A supplement that cannot be read calls for a whole backup.
+        for whole in usb.glob("*.respaldo"):
+            whole.with_suffix(".00001.novedades").touch()
+        assert tick(book.installation) == []
+    assert sorted(each.stem[24:26] for each in usb.glob("*.respaldo")) == ["30", *["31"] * 4]
+
+
+@pytest.mark.sqlite
 def test_a_full_or_absent_disk_is_told_and_spoils_no_backup(usb, book, clock, enter, monkeypatch):
     tick(book.installation)
     before = {each: each.read_bytes() for each in usb.iterdir()}
@@ -183,6 +194,7 @@ def test_the_commands(cli, tmp_path):
     assert "ya hay una bitácora" in cli.refusal("restore", tmp_path / "b")
     new = ("--data", tmp_path / "new")
     assert "no es un respaldo" in cli.refusal(*new, "restore", __file__)
+    assert "es una carpeta de datos" in cli.refusal(*new, "restore", cli.folder)
     assert not (tmp_path / "new").exists()
     cli(*new, "restore", tmp_path / "b")
     assert cli.json(*new, "entries")[:-1] == cli.json("entries")

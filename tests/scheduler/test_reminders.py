@@ -1,4 +1,5 @@
 import json
+import ssl
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date, datetime, time, timedelta
@@ -322,6 +323,8 @@ def test_an_admin_sets_mail_up_and_tries_it(book, mail, enter):
     assert mail.take()[0].recipients == ["a+srv@example.com"]
     mail.stop()
     assert "rechazó la conexión" in admin.press("/reminders", button)
+    mail.start(require_starttls=True, tls_context=ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER))
+    assert "pide una conexión segura" in admin.press("/reminders", button)
 
 
 def test_ntfy_over_a_real_socket(installation, clock):

@@ -62,10 +62,14 @@ def test_a_round_is_paused_handed_over_and_counts_only_whole_components(book, en
     )
     (order,) = orders(book)
     assert (order.assignee, str(order.due)) == ("tecnico", "2027-03-15")
+    assert order.title == "Pistola y manguera 2: Manguera agrietada, doblada o con líquido"
     assert "Tasa A/L (%): 88.5 · revisó Tania Técnica" in first.read("/equipment/i-2")
 
     closing = f"/work/{order.record.folio}/done"
     assert "Falta tu firma" in first.refusal(closing, notes="Manguera nueva", strokes="")
+    assert "a qué hora empezó" in first.refusal(
+        closing, notes="Manguera nueva", disables_srv="y", ended_at="2027-03-10T11:30"
+    )
     first.save(closing, notes="Manguera nueva")
     assert "ya la cerró" in second.refusal(closing, notes="Otra vez")
     assert orders(book) == []
@@ -154,6 +158,7 @@ def test_failed_maintenance_is_an_order_until_it_is_corrected(book):
 def test_another_model_asks_whether_it_is_a_modification(book, enter):
     person = enter("tecnico")
     person.save("/equipment/i-1/describe", make="Uno", model="A")
+    assert 'value="Uno"' in person.get("/equipment/i-2/describe").text
     person.save("/equipment/i-1/replace", make="uno", model="A", serial="2")
     assert "indica si es una modificación" in person.refusal(
         "/equipment/i-1/replace", make="Dos", model="A"

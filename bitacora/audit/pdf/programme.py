@@ -58,7 +58,7 @@ def round_sheet(reader: Reader) -> bytes:
             )
         sort = TYPES[type_]
         reading = [f"Lectura: {sort.reading}. {sort.limits}"] if sort.reading else []
-        points = [*sort.checks.values(), *reading]
+        points = [*(each.sound for each in sort.checks.values()), *reading]
         note = "\n".join(f"• {each}" for each in points)
         sections.append(
             table(sort.plural, columns, rows, note=note, minor=True, padding=7, ruled=True)

@@ -24,7 +24,7 @@ from bitacora.logbook.books.common import RESTORE
 from bitacora.logbook.books.nom004 import round_draft
 from bitacora.logbook.errors import Refused
 from bitacora.logbook.logbook import Installation, system_clock
-from bitacora.logbook.opening import installation_on
+from bitacora.logbook.opening import DATABASE_FILE, installation_on
 from bitacora.logbook.rebuilding import rebuild
 from bitacora.logbook.roles import THE_PRODUCT
 from bitacora.logbook.spanish import short_moment
@@ -50,6 +50,11 @@ def verified(given: Path) -> Iterator[Installation]:
 def _choices_in(folder: Path) -> list[Path]:
     """Oldest first."""
     found = automatic_in(folder)
+    if not found and (folder / DATABASE_FILE).is_file():
+        raise Refused(
+            f"{folder} es una carpeta de datos, no de respaldos. No hace falta restaurarla: ábrela "
+            "con «bitacora --data CARPETA serve»."
+        )
     if not found:
         raise Refused(f"En {folder} no hay respaldos automáticos; indica el archivo.")
     if len({each.installation for each in found}) > 1:

@@ -9,24 +9,39 @@ from typing import Literal
 
 
 @dataclass(frozen=True)
+class Point:
+    """One thing to check, worded as it should be found and as a fault."""
+
+    sound: str
+    fault: str
+
+
+@dataclass(frozen=True)
 class ItemType:
     name: str
     plural: str
     # The station's datum that says how many there are. Without one, there is one.
     counted_by: Literal["tanks", "dispensers", "nozzles", "processor", ""]
-    checks: dict[str, str]
+    checks: dict[str, Point]
     # What is worth measuring, with its unit.
     reading: str = ""
     # What the norm says of that reading.
     limits: str = ""
 
 
-_TIGHT = {"leak": "Sin fugas ni olor a gasolina"}
-_CAP = {"cap": "La tapa cierra a presión y su empaque está entero"}
-_ADAPTER = {"adapter": "El adaptador está firme y gira sin aflojarse"}
+_TIGHT = {"leak": Point("Sin fugas ni olor a gasolina", "Fuga u olor a gasolina")}
+_CAP = {
+    "cap": Point(
+        "La tapa cierra a presión y su empaque está entero",
+        "La tapa no sella o su empaque está dañado",
+    )
+}
+_ADAPTER = {
+    "adapter": Point("El adaptador está firme y gira sin aflojarse", "Adaptador flojo o trabado")
+}
 _PIPE = {
-    "pipe": "Sin golpes, corrosión ni grietas",
-    "supports": "Uniones y soportes firmes",
+    "pipe": Point("Sin golpes, corrosión ni grietas", "Golpes, corrosión o grietas"),
+    "supports": Point("Uniones y soportes firmes", "Uniones o soportes flojos"),
 } | _TIGHT
 
 TYPES = {
@@ -37,7 +52,10 @@ TYPES = {
         _CAP
         | _ADAPTER
         | {
-            "bucket": "El contenedor de derrames está limpio y seco, y su dren cierra",
+            "bucket": Point(
+                "El contenedor de derrames está limpio y seco, y su dren cierra",
+                "Contenedor sucio o con líquido, o su dren no cierra",
+            ),
         }
         | _TIGHT,
     ),
@@ -48,7 +66,10 @@ TYPES = {
         _CAP
         | _ADAPTER
         | {
-            "poppet": "La válvula del adaptador regresa sola y sella",
+            "poppet": Point(
+                "La válvula del adaptador regresa sola y sella",
+                "La válvula del adaptador no regresa o no sella",
+            ),
         }
         | _TIGHT,
     ),
@@ -58,7 +79,7 @@ TYPES = {
         "tanks",
         _CAP
         | {
-            "gland": "El paso del cable está sellado",
+            "gland": Point("El paso del cable está sellado", "El paso del cable no sella"),
         }
         | _TIGHT,
     ),
@@ -67,9 +88,9 @@ TYPES = {
         "Entrada hombre",
         "tanks",
         {
-            "bolts": "Tornillería completa y apretada",
-            "gasket": "El empaque no tiene grietas",
-            "dry": "El registro está seco",
+            "bolts": Point("Tornillería completa y apretada", "Tornillos flojos o faltantes"),
+            "gasket": Point("El empaque no tiene grietas", "Empaque agrietado"),
+            "dry": Point("El registro está seco", "Líquido en el registro"),
         }
         | _TIGHT,
     ),
@@ -78,8 +99,11 @@ TYPES = {
         "Cabezal de las motobombas",
         "tanks",
         {
-            "fittings": "Tapones y conexiones firmes, sin corrosión",
-            "dry": "El contenedor está seco",
+            "fittings": Point(
+                "Tapones y conexiones firmes, sin corrosión",
+                "Tapones o conexiones flojos o corroídos",
+            ),
+            "dry": Point("El contenedor está seco", "Líquido en el contenedor"),
         }
         | _TIGHT,
     ),
@@ -89,7 +113,10 @@ TYPES = {
         "",
         _PIPE
         | {
-            "open": "Las válvulas de paso están en su posición de operación",
+            "open": Point(
+                "Las válvulas de paso están en su posición de operación",
+                "Válvula de paso fuera de posición",
+            ),
         },
     ),
     "g": ItemType(
@@ -98,7 +125,10 @@ TYPES = {
         "dispensers",
         _PIPE
         | {
-            "shear": "La válvula de corte de vapores está anclada y abierta",
+            "shear": Point(
+                "La válvula de corte de vapores está anclada y abierta",
+                "Válvula de corte suelta o cerrada",
+            ),
         },
     ),
     "h": ItemType(
@@ -107,7 +137,9 @@ TYPES = {
         "",
         _PIPE
         | {
-            "condensate": "Sin líquido acumulado en las trampas",
+            "condensate": Point(
+                "Sin líquido acumulado en las trampas", "Líquido acumulado en las trampas"
+            ),
         },
     ),
     "i": ItemType(
@@ -115,10 +147,19 @@ TYPES = {
         "Pistolas, mangueras, adaptadores y válvulas",
         "nozzles",
         {
-            "spout": "Tubo y capuchón sin deformar, con los orificios de vapor libres",
-            "shutoff": "El corte automático funciona y no gotea",
-            "hose": "La manguera no tiene grietas, dobleces ni líquido en el conducto de vapor",
-            "breakaway": "Válvula de corte rápido y destorcedor firmes",
+            "spout": Point(
+                "Tubo y capuchón sin deformar, con los orificios de vapor libres",
+                "Tubo o capuchón deformado u obstruido",
+            ),
+            "shutoff": Point("El corte automático funciona y no gotea", "Gotea o no corta sola"),
+            "hose": Point(
+                "La manguera no tiene grietas, dobleces ni líquido en el conducto de vapor",
+                "Manguera agrietada, doblada o con líquido",
+            ),
+            "breakaway": Point(
+                "Válvula de corte rápido y destorcedor firmes",
+                "Válvula de corte rápido o destorcedor flojos",
+            ),
         }
         | _TIGHT,
         "Tasa A/L (%)",
@@ -129,8 +170,11 @@ TYPES = {
         "Fuente de vacío",
         "",
         {
-            "starts": "Arranca al despachar y para al terminar",
-            "noise": "Sin ruido, vibración ni calentamiento anormales",
+            "starts": Point("Arranca al despachar y para al terminar", "No arranca o no para"),
+            "noise": Point(
+                "Sin ruido, vibración ni calentamiento anormales",
+                "Ruido, vibración o calentamiento",
+            ),
         }
         | _TIGHT,
         "Vacío (pca)",
@@ -140,8 +184,11 @@ TYPES = {
         "Procesador de vapores",
         "processor",
         {
-            "starts": "Arranca y para a las presiones del proyecto ejecutivo",
-            "faults": "No indica fallas",
+            "starts": Point(
+                "Arranca y para a las presiones del proyecto ejecutivo",
+                "No arranca o no para a su presión",
+            ),
+            "faults": Point("No indica fallas", "Indica una falla"),
         }
         | _TIGHT,
         "Horas de operación (h)",
@@ -151,8 +198,10 @@ TYPES = {
         "Válvula de presión y vacío",
         "",
         {
-            "clear": "Malla y salida libres de polvo, nidos y pintura",
-            "seated": "Está firme y no ventea en reposo",
+            "clear": Point(
+                "Malla y salida libres de polvo, nidos y pintura", "Malla o salida obstruida"
+            ),
+            "seated": Point("Está firme y no ventea en reposo", "Está floja o ventea en reposo"),
         },
         "Presión de apertura (pca)",
         "Debe abrir de +2.5 a +6.0 pca con presión, y de -10.0 a -6.0 pca con vacío (8.5.4).",
@@ -162,11 +211,18 @@ TYPES = {
         "Sistema de alarmas",
         "",
         {
-            "sound": "La alarma suena",
-            "light": "La luz enciende",
-            "mute": "Al silenciarla, la luz sigue encendida",
-            "repeat": "Vuelve a sonar sola en 4 horas o menos",
-            "shutoff": "El corte automático del suministro a las 72 horas funciona",
+            "sound": Point("La alarma suena", "No suena"),
+            "light": Point("La luz enciende", "La luz no enciende"),
+            "mute": Point(
+                "Al silenciarla, la luz sigue encendida", "Al silenciarla se apaga la luz"
+            ),
+            "repeat": Point(
+                "Vuelve a sonar sola en 4 horas o menos", "No vuelve a sonar en 4 horas"
+            ),
+            "shutoff": Point(
+                "El corte automático del suministro a las 72 horas funciona",
+                "No corta el suministro a las 72 horas",
+            ),
         },
     ),
     "recorder": ItemType(
@@ -174,9 +230,15 @@ TYPES = {
         "Registrador de presión",
         "",
         {
-            "clock": "Tiene la fecha y la hora correctas",
-            "memory": "Conserva los últimos 12 meses y tiene memoria libre",
-            "step": "Guarda un registro cada 5 minutos o menos",
+            "clock": Point("Tiene la fecha y la hora correctas", "Fecha u hora equivocada"),
+            "memory": Point(
+                "Conserva los últimos 12 meses y tiene memoria libre",
+                "Memoria llena o con menos de 12 meses",
+            ),
+            "step": Point(
+                "Guarda un registro cada 5 minutos o menos",
+                "Pasan más de 5 minutos entre registros",
+            ),
         },
         "Presión que indica (pca)",
         "La presión de los tanques debe estar entre -6.0 y +2.0 pca (8.4).",

@@ -35,7 +35,7 @@ CHECK_COLUMNS = (
 
 def what_failed(check: Data) -> str:
     points = Item.called(check["item"]).sort.checks
-    unmet = [f"no cumple «{points.get(key, key)}»" for key in check.get("failed", ())]
+    unmet = [points[key].fault if key in points else key for key in check.get("failed", ())]
     return "; ".join(filter(None, (check.get("note"), *unmet)))
 
 
