@@ -29,7 +29,7 @@ def server(tmp_path, database):
 @pytest.fixture
 def tablet(browser):
     context = browser.new_context(
-        viewport={"width": 1180, "height": 820}, has_touch=True, locale="es-MX"
+        viewport={"width": 1080, "height": 810}, has_touch=True, locale="es-MX"
     )
     context.set_default_timeout(60_000)
     held = Tablet(context.new_page())

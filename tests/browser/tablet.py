@@ -97,9 +97,8 @@ class Tablet:
 
     def unlock(self, name, pin=PIN, then="Hola,"):
         self.tap(name)
-        for digit in pin:
-            self.page.get_by_role("button", name=digit, exact=True).tap()
-        self.page.get_by_role("button", name="Entrar").tap()
+        for key in (*pin, "Entrar"):
+            self.page.locator(f'.keys button:text-is("{key}")').tap()
         self.sees(then)
 
     def lock(self):
@@ -112,4 +111,4 @@ class Tablet:
         self.sees(then)
 
     def sees(self, text):
-        expect(self.page.get_by_text(text).filter(visible=True).first).to_be_visible()
+        self.page.get_by_text(text).filter(visible=True).first.wait_for()

@@ -1,7 +1,6 @@
 """axe-core on every page, on a tablet and on a phone."""
 
 from itertools import groupby
-from pathlib import Path
 
 import pytest
 from sqlalchemy import func, select
@@ -11,15 +10,16 @@ from bitacora.demo.cast import PASSWORD
 from bitacora.logbook.schema import records
 from tests import books
 from tests.books import Book
+from tests.browser import accessibility
+from tests.browser.accessibility import faults
 from tests.browser.walk import Walk
 from tests.chain.stations import head_office
 from tests.tablets import Device, give_pins
 from tests.visitors import Visitor
 from tests.web.test_photos import photo
 
-AXE = (Path(__file__).parent / "vendor" / "axe-core" / "axe.min.js").read_text(encoding="utf-8")
-WCAG_22_AA = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]
-LANDSCAPE, PHONE = {"width": 1180, "height": 820}, {"width": 360, "height": 740}
+pytestmark = pytest.mark.sqlite
+
 # Beginnings of the names of routes that answer programs, or send a file, and never a page.
 NOT_PAGES = (
     "static",
@@ -36,20 +36,10 @@ NOT_PAGES = (
 CHECKED_APART = ("setup.wizard", "restoring.restore")
 
 
-def faults(page, sizes=(LANDSCAPE, PHONE)):
-    """The second size repeats only the rules that depend on the layout."""
-    page.evaluate(AXE)
-    found, only = [], {"type": "tag", "values": WCAG_22_AA}
-    for size in sizes:
-        page.set_viewport_size(size)
-        options = {"runOnly": only, "resultTypes": ["violations"], "preload": False}
-        violations = page.evaluate("async o => (await axe.run(o)).violations", options)
-        found += [f"{each['id']}: {each['nodes'][0]['html'][:120]}" for each in violations]
-        if page.evaluate("document.documentElement.scrollWidth > innerWidth"):
-            found.append(f"wider than {size['width']} px")
-        only = ["target-size", "scrollable-region-focusable", "link-name", "button-name"]
-    page.set_viewport_size(sizes[0])
-    return [f"{page.url} {each}" for each in found]
+@pytest.fixture
+def tablet(tablet):
+    accessibility.install(tablet.page)
+    return tablet
 
 
 @pytest.fixture
@@ -71,7 +61,6 @@ def walk(installation, app):
     return found
 
 
-@pytest.mark.sqlite
 def test_no_page_of_any_route_breaks_wcag(walk, server, tablet):
     found = []
     for (handle, password), pages in groupby(walk.pages, key=lambda page: page[0]):
@@ -97,7 +86,6 @@ def test_nor_does_the_wizard(server, tablet):
     assert found + faults(tablet.page) == []
 
 
-@pytest.mark.sqlite
 def test_nor_does_the_offline_app_and_the_first_load_is_light(book, server, tablet):
     page, sizes = tablet.page, []
     page.on("requestfinished", lambda request: sizes.append(request))
@@ -137,6 +125,7 @@ def test_nor_does_the_offline_app_and_the_first_load_is_light(book, server, tabl
 
 
 def test_the_check_notices_a_fault(tablet):
+    tablet.page.goto("data:text/html,")
     tablet.page.set_content('<input><p style="color: #ddd; width: 900px">Pálido</p>')
     said = " ".join(faults(tablet.page))
     assert all(each in said for each in ("label", "color-contrast", "wider than 360"))
