@@ -88,6 +88,18 @@ def test_a_dead_computer_costs_only_the_last_minutes(usb, book, clock, restore):
 
 
 @pytest.mark.sqlite
+def test_the_computer_that_took_over_can_be_restored_in_its_turn(usb, book, clock, restore):
+    tick(book.installation)
+    clock.tick(3600)
+    second = restore(usb)
+    for _ in range(2):
+        note = second.record("note", notes="En la nueva")
+        clock.tick(180)
+        assert tick(second.installation) == []
+    assert restore(usb).find(note.folio).entry == note.entry
+
+
+@pytest.mark.sqlite
 def test_old_backups_go_but_the_first_of_each_month_stays(usb, book, clock):
     (usb / "ajeno.respaldo").write_text("de otra persona")
     for _ in range(6):

@@ -65,8 +65,12 @@ def require_sound(installation: Installation, refusal: str) -> int:
     return count
 
 
-def reach_of(installation: Installation, last: Path) -> Reach | None:
-    """None where the book does not go on from that file: after a restore, or an upgrade."""
+def reach_of(installation: Installation, whole: Path, last: Path) -> Reach | None:
+    """None where the book does not go on from those files: after a restore, or an upgrade."""
+    with opened(whole) as connection:
+        # A restored installation seals its keys under another secret than the backup holds.
+        if label_of(connection, whole.name).get("secret") != installation.secret.hex():
+            return None
     with opened(last) as connection:
         label = label_of(connection, last.name)
         reach = {
