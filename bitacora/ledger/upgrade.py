@@ -1,17 +1,21 @@
 """Brings a database to this program's schema, and refuses one from a later program."""
 
 import sqlite3
+from collections.abc import Collection
 from contextlib import closing, suppress
 from pathlib import Path
 
-from sqlalchemy import inspect, text
+from sqlalchemy import Table, inspect, text
+from sqlalchemy.schema import CreateSchema, DropSchema
 
 from bitacora.disk import rename_for_good
 from bitacora.ledger.database import Database, Transaction
 from bitacora.ledger.errors import Damaged, Unavailable
+from bitacora.ledger.schema import entries, files
 
 
-def upgrade(database: Database, migrations: Path) -> None:
+def upgrade(database: Database, migrations: Path, *, projections: Collection[Table] = ()) -> None:
+    """A copy comes first. On PostgreSQL it leaves out `projections`, which can be made again."""
     known = _known(migrations)
     with database.reading() as transaction:
         revision = _revision(transaction, known)
@@ -29,8 +33,14 @@ def upgrade(database: Database, migrations: Path) -> None:
         transaction.queue_for("upgrade")
         # Another process may have done it while this one waited for its turn.
         revision = _revision(transaction, known)
-        if database.path and revision not in (None, known[-1]):
-            _copy(database.path, database.path.with_name(f"antes-de-actualizar-{revision}.sqlite3"))
+        if revision not in (None, known[-1]):
+            name = f"antes-de-actualizar-{revision}"
+            if database.path:
+                _copy_file(database.path, database.path.with_name(f"{name}.sqlite3"))
+            else:
+                _copy_tables(
+                    transaction, name.replace("-", "_"), but=(entries, files, *projections)
+                )
         config = Config(attributes={"connection": transaction.connection})
         config.set_main_option("script_location", str(migrations).replace("%", "%%"))
         command.upgrade(config, "head")
@@ -62,7 +72,17 @@ def _revision(transaction: Transaction, known: list[str]) -> str | None:
     return revision
 
 
-def _copy(source: Path, target: Path) -> None:
+def _copy_tables(transaction: Transaction, schema: str, *, but: Collection[Table]) -> None:
+    """No migration touches entries or files, and the rest is small enough to keep beside them."""
+    quote = transaction.connection.dialect.identifier_preparer.quote
+    names = set(inspect(transaction.connection).get_table_names()) - {each.name for each in but}
+    transaction.execute(DropSchema(schema, cascade=True, if_exists=True))
+    transaction.execute(CreateSchema(schema))
+    for name in map(quote, sorted(names)):
+        transaction.execute(text(f"CREATE TABLE {quote(schema)}.{name} AS TABLE {name}"))
+
+
+def _copy_file(source: Path, target: Path) -> None:
     """Under its name only once it is whole, since somebody may come to rely on it."""
     partial = target.with_name(f".{target.name}.parcial")
     try:

@@ -18,6 +18,7 @@ from bitacora.ledger.upgrade import upgrade
 from bitacora.logbook.books import CATALOG
 from bitacora.logbook.errors import Refused
 from bitacora.logbook.logbook import Installation, Logbook, no_station
+from bitacora.logbook.projecting import projected_tables
 from bitacora.logbook.rebuilding import rebuild_within
 from bitacora.logbook.schema import stations
 from bitacora.resources import MIGRATIONS
@@ -54,7 +55,7 @@ def open_folder(folder: Path, *, create: bool = False) -> Installation:
 
 def installation_on(database: Database, folder: Path, secret: bytes) -> Installation:
     """Brings the tables and the projections up to date. Processes may do it all at once."""
-    upgrade(database, MIGRATIONS)
+    upgrade(database, MIGRATIONS, projections=projected_tables(CATALOG))
     installation = Installation(database, folder, secret, CATALOG)
     stale = select(stations.c.station).where(
         stations.c.projection_version != CATALOG.projection_version

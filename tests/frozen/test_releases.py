@@ -7,6 +7,7 @@ import tarfile
 from contextlib import closing
 
 import pytest
+from sqlalchemy import text
 
 from bitacora.demo.cast import PASSWORD
 from bitacora.ledger.database import Database
@@ -52,16 +53,34 @@ def test_it_says_what_it_said_and_goes_on(release, restored):
             admin.get(f"/entries/{folio}")
 
 
-def test_a_migration_first_makes_a_copy_and_an_older_program_refuses_its_result(release):
-    commands, later = (
-        Commands(release / "data"),
-        shutil.copytree(MIGRATIONS, release / "migrations"),
-    )
-    before = commands("checkpoint").stdout
+def with_a_careless_migration(folder):
+    """Today's revision, and a later release's migrations, which lose every password."""
+    later = shutil.copytree(MIGRATIONS, folder / "migrations")
     head = max(each.name[:4] for each in later.glob("versions/[0-9]*.py"))
     (later / "versions" / "9999_later.py").write_text(
-        f"revision, down_revision = '9999', '{head}'\ndef upgrade(): pass\n"
+        f"from alembic import op\nrevision, down_revision = '9999', '{head}'\n"
+        "def upgrade(): op.execute(\"UPDATE accounts SET password_hash = ''\")\n"
     )
+    return head, later
+
+
+@pytest.mark.postgresql
+def test_on_postgresql_a_migration_first_copies_what_it_could_spoil(book, cli, tmp_path):
+    def passwords(schema):
+        with book.installation.database.reading() as transaction:
+            query = text(f"SELECT login, password_hash FROM {schema}.accounts")
+            return dict(transaction.execute(query).all())
+
+    before, (head, later) = passwords("public"), with_a_careless_migration(tmp_path)
+    upgrade(book.installation.database, later)
+    assert passwords(f"antes_de_actualizar_{head}") == before != passwords("public")
+    assert "versión más reciente de Bitácora" in cli.refusal("entries")
+
+
+def test_a_migration_first_makes_a_copy_and_an_older_program_refuses_its_result(release):
+    commands = Commands(release / "data")
+    before = commands("checkpoint").stdout
+    head, later = with_a_careless_migration(release)
     with closing(Database.sqlite(release / "data" / DATABASE_FILE)) as database:
         upgrade(database, later)
     assert "versión más reciente de Bitácora" in commands.refusal("entries")
@@ -70,3 +89,4 @@ def test_a_migration_first_makes_a_copy_and_an_older_program_refuses_its_result(
     assert copy.stat().st_mode & 0o077 == 0
     with closing(sqlite3.connect(copy)) as connection:
         assert connection.execute("SELECT checkpoint FROM heads").fetchone() == (before,)
+        assert all(each for (each,) in connection.execute("SELECT password_hash FROM accounts"))

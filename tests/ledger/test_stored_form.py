@@ -5,6 +5,7 @@ import sqlite3
 from base64 import b64decode
 from contextlib import closing
 from hashlib import sha256
+from uuid import UUID
 
 import pytest
 import rfc8785
@@ -76,6 +77,17 @@ def test_the_checkpoint_is_a_signed_note_over_the_merkle_root(book, cli):
     key_id = sha256(f"{origin}\n".encode() + b64decode(key.split("+", 2)[2])).digest()[:4]
     assert (dash, name, b64decode(signed)[:4]) == ("—", origin, key_id)
     public_key(key).verify(b64decode(signed)[4:], f"{text}\n".encode())
+
+
+def test_every_release_hashes_a_submission_alike(book):
+    """Or one that is repeated after an upgrade would be refused as a conflict."""
+    given = {"id": str(UUID(int=7)), "files": {"a.txt": b"a"}, "notes": "Peñón"}
+    entry = book.record("note", "2026-03-02T08:00", "operador", **given).entry
+    said = (
+        r'["note", "operador", "2026-03-02T08:00", {"notes": "Pe\u00f1\u00f3n"}, '
+        f'[["a.txt", "{sha256(b"a").hexdigest()}"]]]'
+    )
+    assert entry.request == sha256(said.encode()).hexdigest()
 
 
 def test_a_signature_covers_the_hashes_reviewed(book):
