@@ -67,7 +67,7 @@ def _supplemented(installation: Installation, whole: Path) -> bool:
     names = [f"{whole.stem}.{number:05}{SUPPLEMENT}" for number in range(1, len(added) + 2)]
     if [each.name for each in added] == names[:-1]:
         with suppress(Damaged, Refused):
-            reach = taking.reach_of(installation, whole, [whole, *added][-1])
+            reach = taking.reach_of(installation, whole)
     if reach is not None:
         taking.supplement(installation, reach, whole.with_name(names[-1]))
     return reach is not None

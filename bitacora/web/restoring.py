@@ -3,7 +3,7 @@
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from flask import Blueprint, Response, flash, make_response, render_template, request, url_for
+from flask import Blueprint, Response, make_response, render_template, request, url_for
 from werkzeug.utils import secure_filename
 
 from bitacora.disk import cause_of
@@ -15,7 +15,7 @@ from bitacora.logbook.errors import Refused
 from bitacora.logbook.fields import Text, clean_text
 from bitacora.web.access import public
 from bitacora.web.forms import Form
-from bitacora.web.replies import go_to
+from bitacora.web.replies import go_to, instead_of_the_page
 from bitacora.web.setup import holds_the_link
 from bitacora.web.visit import installation
 
@@ -44,12 +44,12 @@ def restore() -> Response:
                     restoring.verified(_chosen(form, Path(scratch))) as source,
                 ):
                     copy_installation(source, installation())
-                    flash(" ".join(restoring.what_came_back(source)[-2:]))
+                    said = restoring.what_came_back(source)
             except Damaged as damage:
                 raise Refused(str(damage)) from None
             except OSError as error:
                 raise Refused(f"No se pudo leer el respaldo: {cause_of(error)}.") from None
-            return go_to(url_for("login.enter"))
+            return instead_of_the_page(render_template("setup/restored.html", said=said))
     return form.page("setup/restore.html")
 
 

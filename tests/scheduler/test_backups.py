@@ -227,5 +227,6 @@ def test_a_new_installations_first_page_restores(book, tmp_path):
         files=[(BytesIO(b"x"), "b (1).respaldo"), (BytesIO(b"x"), "b.00001.novedades")],
     )
     with (tmp_path / "b.respaldo").open("rb") as file:
-        person.save(f"/setup/restore?token={token}", files=(file, "b.respaldo"))
+        reply = person.send(f"/setup/restore?token={token}", files=(file, "b.respaldo"))
+    assert f"se restauró hasta el folio {book.size}" in reply.text
     assert "Restauración de un respaldo" in person.log_in("admin").read("/")

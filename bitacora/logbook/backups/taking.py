@@ -18,6 +18,7 @@ from bitacora.logbook.backups.files import (
     opened,
     put_in_place,
     scratch_beside,
+    supplements_of,
     write_label,
 )
 from bitacora.logbook.chain.copying import copy_installation
@@ -65,12 +66,13 @@ def require_sound(installation: Installation, refusal: str) -> int:
     return count
 
 
-def reach_of(installation: Installation, whole: Path, last: Path) -> Reach | None:
-    """None where the book does not go on from those files: after a restore, or an upgrade."""
+def reach_of(installation: Installation, whole: Path) -> Reach | None:
+    """None where the book does not go on from it and its supplements: after a restore, say."""
     with opened(whole) as connection:
         # A restored installation seals its keys under another secret than the backup holds.
         if label_of(connection, whole.name).get("secret") != installation.secret.hex():
             return None
+    last = [whole, *supplements_of(whole)][-1]
     with opened(last) as connection:
         label = label_of(connection, last.name)
         reach = {
