@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bitacora.readers.errors import Unreadable, quoted
+from bitacora.readers.grid import Offsets
 from bitacora.readers.stamps import ABSENT, DATE_ORDERS, DAY, DateOrder, Stamps
 
 
@@ -35,8 +36,18 @@ def settle_order(columns: Sequence[Stamps], *, example: str, line: int) -> Settl
             line=line,
             needs="date_order",
         )
+    if rivals and (order := _by_their_spread(days, [orders[0], *rivals])):
+        return Settled(order)
     # A day such as 03/03 reads the same both ways, and says nothing of the next file.
     return Settled(orders[0], matters=orders[:2] != ["dmy", "mdy"], year_assumed_last=bool(rivals))
+
+
+def _by_their_spread(days: dict[DateOrder, Offsets], orders: list[DateOrder]) -> DateOrder | None:
+    """With its days taken for years, a month's log would stretch over decades."""
+    dates = {order: np.unique(days[order][days[order] != ABSENT]) for order in orders}
+    tight, wide = sorted(orders, key=lambda order: int(np.ptp(dates[order])))
+    is_clear = len(dates[tight]) > 2 and np.ptp(dates[tight]) * 5 < np.ptp(dates[wide])
+    return tight if is_clear else None
 
 
 def _steady_midnights(stamps: Stamps, order: DateOrder) -> int:

@@ -54,6 +54,8 @@ def _text(cell: object) -> str:
     # A sheet keeps times as fractions of a day, so 00:05:00 can come back as 00:04:59.999.
     if isinstance(cell, float):
         return f"{cell:.15g}"
+    if isinstance(cell, datetime) and cell.year <= 1900:  # a time with no date
+        cell = cell.time()
     if isinstance(cell, datetime):
         return (min(cell, datetime.max - _HALF_SECOND) + _HALF_SECOND).isoformat(" ", "seconds")  # noqa: DTZ901
     if isinstance(cell, time):

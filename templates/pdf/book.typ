@@ -30,8 +30,8 @@
 
   Es la versión para leer de los registros que vienen en el mismo paquete. Abra verificar.html, de
   preferencia su propia copia, y entréguele el ZIP. En esta bitácora nada se borra: una corrección
-  es un registro nuevo y aparece junto al que corrige. Lo que va entre «comillas» lo escribió una
-  persona. Un signo que la tipografía no tiene aparece con su código, como [U+1F600].
+  es un registro nuevo y aparece junto al que corrige. Lo que va entre «comillas» es texto libre, tal
+  como se capturó. Un signo que la tipografía no tiene aparece con su código, como [U+1F600].
 
   #text(size: 6.4pt, fill: muted, data.checkpoint)
 ]

@@ -127,6 +127,8 @@ def srv_annex(reader: Reader, period: Period) -> Iterator[Data]:
         new_page=True,
     )
     found = events.findings(reader, span)
+    if not (with_data or found):
+        return  # «Ningún hallazgo» would read as a clean record.
     for month in with_data:
         for sensor in series.sensors(reader):
             drawn = envelope(reader, sensor, month.span, 900)

@@ -67,7 +67,7 @@ def general_layout(table: TimedTable, mapping: Mapping) -> Layout | None:
 
 
 def _layout(table: TimedTable) -> Layout | None:
-    state = next((n for n in range(len(table.columns)) if _holds_states(table, n)), None)
+    state = _state(table)
     ends, ignored = set(table.named(words.END)), set(table.named(words.ACKNOWLEDGED))
     whens = [when for when in moments(table) if not {when.date, when.clock} & ignored]
     closing = [when for when in whens if {when.date, when.clock} & ends]
@@ -77,6 +77,7 @@ def _layout(table: TimedTable) -> Layout | None:
         return None
     # An end column that is still empty shows that each row is a whole alarm.
     unended = [When(n) for n in sorted(ends - {text, state}) if table.kinds[n] in ("", "text")]
+    unended = [] if _pairs_rows(table, text, state) else unended
     end = next(iter(closing + unended + (opening[1:] if state is None else [])), None)
     durations = [n for n in table.named("duracion|duration") if table.kinds[n] != "stamp"]
     by_duration = durations and end is None and not _pairs_rows(table, text, state)
@@ -113,6 +114,19 @@ def _text(table: TimedTable, state: int | None, *, has_ends: bool) -> int | None
         return None
     others = [n for n, kind in enumerate(table.kinds) if kind == "text" and n != state]
     return max(others or named, key=lambda n: len("".join(table.filled(n))), default=None)
+
+
+def _state(table: TimedTable) -> int | None:
+    """A column of types may say «Alarma» or «Falla» too, but never that one has ended."""
+
+    def merit(n: int) -> tuple[bool, bool]:
+        known = (cell for cell in table.filled(n) if words.is_state(cell) or words.is_flag(cell))
+        clears = any(words.state_of(cell, words.FLAGS) is False for cell in known)
+        return clears, n in table.named(_STATE)
+
+    found = [n for n in range(len(table.columns)) if _holds_states(table, n)]
+    is_the_only_text = table.kinds.count("text") == 1 and found == _named_texts(table)[:1]
+    return None if is_the_only_text else max(found, key=merit, default=None)
 
 
 def _holds_states(table: TimedTable, index: int) -> bool:

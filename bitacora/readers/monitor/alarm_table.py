@@ -21,6 +21,7 @@ from bitacora.readers.monitor.timeline import (
     report_undated,
 )
 from bitacora.readers.stamps import DAY
+from bitacora.readers.words import fold
 
 MAX_ALARM_ROWS = 200_000
 # What databases and spreadsheets write for a date that was never set.
@@ -88,13 +89,14 @@ def _event(cells: Cells, layout: Layout, at: int) -> Event | None:
         return None
     if not text:
         raise Unreadable("no dice qué alarma es")
-    name = words.alarm_name(cells[layout.key[0]])
+    is_whole = layout.end or layout.duration is not None
+    name = (fold if is_whole else words.alarm_name)(cells[layout.key[0]])
     devices = [sensor_name(cells[n]) for n in layout.key[1:]]
     code = "" if layout.code is None else cells[layout.code]
     raised: bool | None = True
     if layout.state is not None:
         raised = words.state_of(cells[layout.state], layout.states)
-    elif not layout.end and layout.duration is None:
+    elif not is_whole:
         name, raised = words.state_in(name)
     if raised is None:
         return None

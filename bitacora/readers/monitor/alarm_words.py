@@ -43,7 +43,7 @@ _STATE = re.compile(
 )
 _SAID = rf"(?:(?P<cleared>{_PLAINLY_CLEARED})|{_PLAINLY_RAISED})"
 _SAID_IN_A_TEXT = (re.compile(rf"^(?:alarma )?{_SAID} (?:de )?"), re.compile(rf" {_SAID}$"))
-_MEASURE = re.compile(r"[-+]?\d+[.,]\d+(?![.\d])")
+_MEASURE = re.compile(r"[-+]?\d+[.,]\d+(?= ?(?:pca|[hk]?pa|mbar|mm|psi|in|pulg|\"))", re.IGNORECASE)
 _UNITS_S = {"d|dias?|days?": 86_400, r"h|hrs?|ho\w+": 3600, r"m|min\w*": 60, r"s|se[gc]\w*": 1}
 _CLOCK = re.compile(r"(?:([0-9]{1,4})(?:\.| ?d\w* ?))?([0-9]{1,5}):([0-5][0-9])(?::([0-5][0-9]))?")
 _AMOUNT = r"([0-9]{1,7}(?:[.,][0-9]{1,2})?) ?([^\W\d]*)"

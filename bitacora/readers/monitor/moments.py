@@ -7,7 +7,7 @@ from bitacora.readers.errors import Unreadable
 from bitacora.readers.monitor.timed_table import TimedTable
 
 _OF_THE_REPORT = r"export\w*|reporte|report|impresion|printed|consulta"
-_LENGTH_OF_TIME = "transcurrido|elapsed|uptime|duracion|duration"
+_LENGTH_OF_TIME = "transcurrido|elapsed|uptime|duracion|duration|(?:tiempo|time) (?:s|seg|sec|min)"
 _MIDNIGHT = re.compile(r"(?<![\d:])(0?0:00(:00)?|12:00(:00)?\s*a\.?\s*m\.?)$", re.IGNORECASE)
 _HALF_OF_THE_DAY = re.compile(r"[ap]\.?\s*m\.?", re.IGNORECASE)
 

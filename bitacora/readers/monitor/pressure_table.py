@@ -238,7 +238,7 @@ def _is_unsigned_vacuum(label: str, values: NDArray[np.float64], rows: Indexes) 
 
 def _unit_in_titles(table: TimedTable, heading: str) -> str | None:
     """Not for a heading with a unit of its own that we do not know, nor the weather's unit."""
-    bracketed = re.search(r"[(\[]([^)\]]*)", heading)
+    bracketed = re.search(r"[(\[](\S*)[)\]]", heading)
     if bracketed and names.sensor_name(bracketed[1]) and not names.names_tank(bracketed[1]):
         return None
     lines = (" ".join(cells) for cells in table.titles)

@@ -8,6 +8,7 @@ from typing import Literal
 
 from bitacora.readers.errors import Unreadable, quoted
 from bitacora.readers.grid import Column, Grid
+from bitacora.readers.monitor.units import unit_in
 from bitacora.readers.numbers import match_number
 from bitacora.readers.stamps import shape_of
 from bitacora.readers.tables import HEAD_ROWS, is_blank, is_footer
@@ -21,6 +22,9 @@ _TIME_NAME = re.compile(
     r"|zeit|inicio|start)\b"
 )
 _END_NAME = re.compile(r"\b(fin|termino|end|desde|hasta)\b")
+_SUBJECT = re.compile(
+    r"\b(presi|press|tanque|tank|valor|value|alarm|event|mensaje|message|descrip)"
+)
 _SUMMARY = re.compile(r"(valor |presion )?(m[aá]x|m[ií]n)(im[oa]|imum)?\b|media\b|firma", re.I)
 _DATED = ("stamp", "date")
 _SPREAD_ROWS = 200
@@ -100,9 +104,10 @@ def find_timed_table(grid: Grid) -> TimedTable:
 
 
 def is_header(cells: Cells) -> bool:
-    """Names of columns, one of them a time's."""
+    """Names of columns: one a time's, and one of what a monitor records."""
     worded = sum(map(bool, cells)) > 1 and {*_kinds(cells, set())} <= {"text", ""}
-    return worded and any(map(_names_time, cells))
+    subjects = (_SUBJECT.search(fold_name(cell[:80])) or unit_in(cell[:80]) for cell in cells)
+    return worded and any(map(_names_time, cells)) and any(subjects)
 
 
 def is_summary(cells: Cells) -> bool:
@@ -195,7 +200,7 @@ def _header_rows(head: list[Cells], kinds: list[list[Kind]], first: int) -> list
     named = [n for n in wide if any(map(_names_time, head[n]))] or wide
     if not named:
         return []
-    names = named[-1]
+    names = ([n for n in named if is_header(head[n])] or named)[-1]
     rows = [names]
     while rows[-1] + 1 in labels and "number" not in kinds[rows[-1] + 1] and len(rows) < 3:
         if len(head[rows[-1] + 1]) < 2:

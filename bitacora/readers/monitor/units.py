@@ -35,6 +35,7 @@ _SPELLINGS = {
     "inHg": r"(?:in|pulg) ?hg",
     "osi": r"osi|oz (?:in|pulg) ?2",
 }
+_SCALE = re.compile(r"(?:(?<![^\W_])x|[×*]|(?<=\w\w)/) ?10+\b|(?<!±)\b0[.,]0*1 ?[^\W\d]", re.I)
 _UNIT = re.compile("|".join(rf"\b(?P<{unit}>{form})\b" for unit, form in _SPELLINGS.items()))
 
 
@@ -45,7 +46,7 @@ def _folded(label: str) -> str:
 
 def is_scaled(label: str) -> bool:
     """«Pa x10» may mean tens of pascals, or tenths."""
-    return bool(re.search(r"(?:(?<![^\W_])x|[×*/]) ?10+\b|\b0[.,]0*1 ?[^\W\d]", label, re.I))
+    return bool(_SCALE.search(label))
 
 
 def units_in(label: str) -> set[str]:

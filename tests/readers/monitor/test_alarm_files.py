@@ -34,6 +34,7 @@ EVENTS = [
             ("Entrante", "Saliente"), ("UNACK_ALM", "ACK_RTN"), ("Falla", "Retorno a normal"),
             ("Active, Unacknowledged", "Cleared, Acknowledged"),
         ]),
+        "\n".join(["Evento;Salida;Fecha;Descripción;Estado", *(f"Alarma;Sirena;{row}" for row in EVENTS)]).format("Activa", "Normal"),
         "\n".join(["Fecha;Alarma;Activa", EVENTS[0], *EVENTS[2:]]).format("Sí", "No"),
         "Fecha;Evento\n14/03/2026 23:00;Presión alta\n15/03/2026 00:30;Fin de presión alta\n15/03/2026 08:00;Falla, procesador",
         "Fecha;Código;Mensaje;Estado\n14/03/2026 23:00;7;Presión alta;ON\n15/03/2026 00:30;7;Presión normal;OFF\n15/03/2026 08:00;9;Falla, procesador;ON",
@@ -68,9 +69,16 @@ def test_one_clear_ends_an_alarm_that_sounded_again_meanwhile():
 
 def test_a_message_pairs_whatever_pressure_it_quotes():
     export = read(
-        "Fecha;Alarma;Estado\n2026-03-14 01:00;1 Alta 2.4;ON\n2026-03-14 02:00;1 Alta 1.1;OFF"
+        "Fecha;Alarma;Estado\n2026-03-14 01:00;1 Alta 2.4 pca;ON\n2026-03-14 02:00;1 Alta 1.1 pca;OFF"
     )
-    assert alarms(export) == [("03-14 01:00", "03-14 02:00", "1 Alta 2.4")]
+    assert alarms(export) == [("03-14 01:00", "03-14 02:00", "1 Alta 2.4 pca")]
+
+
+@pytest.mark.parametrize("date", ["26/03/{}", "{}/03/26"])
+def test_a_few_days_of_alarms_settle_where_a_short_year_is(date):
+    rows = (f"{date.format(day)} 01:00;;Alta" for day in (14, 17, 21))
+    export = read("\n".join(["Inicio;Fin;Alarma", *rows]))
+    assert (export.alarms[0].start, export.warnings) == (at("2026-03-14 01:00"), ())
 
 
 def test_states_in_unknown_words_are_refused_and_not_taken_for_raises():

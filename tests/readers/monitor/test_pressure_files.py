@@ -64,6 +64,7 @@ SAVED_AS = {
     "the report's own date first": table("Fecha del reporte,Fecha,Hora,pca", "2026-04-01,{t:%Y-%m-%d,%H:%M},{v}"),
     "a time that never changes first": table("Inicio,Fecha,pca", "2026-03-01 09:00,{t},{v}"),
     "elapsed time first": table("Transcurrido,Fecha,Hora,pca", "0:0{n}:00,{t:%Y-%m-%d,%H:%M},{v}"),
+    "elapsed seconds first": table("Tiempo (s),Fecha,Hora,pca", "4300{n},{t:%Y-%m-%d,%H:%M},{v}"),
     "a dated title": table("2026-04-01 09:00,Estación Uno\nFecha,pca", "{t},{v}"),
     "a dated summary": table("No.,Fecha,pca", "{n},{t},{v}") + "Máximo,2026-03-03 09:00,2.01\n",
     "two headings over one column": table("Fecha       Hora      pca     Temp", "{t}   {v:>5}   23.0"),
@@ -118,7 +119,7 @@ def test_an_error_value_is_no_reading_but_its_time_is_covered(bad):
 
 
 @pytest.mark.parametrize(
-    "stamp", ["ayer", "2026-02-30 00:00:00", "2026-03-02 25:00:00", "2026-03-0"]
+    "stamp", ["ayer", "2026-02-30 00:00:00", "2026-03-02 25:00:00", "2026-03-0", "sin fecha"]
 )
 @pytest.mark.parametrize("place", [0, 2, 4])
 def test_a_row_with_no_time_is_reported_by_its_line(stamp, place):

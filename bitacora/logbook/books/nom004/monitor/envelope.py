@@ -60,7 +60,7 @@ def envelope(reader: Reader, sensor: str, span: Span, slices: int) -> Envelope:
     width = max(-(-(span.end - span.start) // slices), 1)
     result = Envelope([], [], [])
     held_until: int | None = None
-    for readings in _pieces(reader, sensor, span):
+    for readings in _pieces(reader, sensor, span, width):
         _, firsts = np.unique((readings.times - span.start) // width, return_index=True)
         columns = (
             readings.times[firsts],
@@ -105,11 +105,14 @@ def months(reader: Reader, span: Span) -> list[Month]:
     return result
 
 
-def _pieces(reader: Reader, sensor: str, span: Span) -> Iterator[Readings]:
+def _pieces(reader: Reader, sensor: str, span: Span, slice_s: int = 1) -> Iterator[Readings]:
+    """No slice of the span is cut between two pieces."""
     stored = series.extent(reader, sensor) or Span(0, 0)
     end = min(span.end, stored.end)
-    for start in range(max(span.start, stored.start), end, _PIECE_S):
-        piece = Span(start, min(start + _PIECE_S, end))
+    length = max(_PIECE_S // slice_s, 1) * slice_s
+    first = span.start + max(stored.start - span.start, 0) // slice_s * slice_s
+    for start in range(first, end, length):
+        piece = Span(start, min(start + length, end))
         readings = joined(series.recordings(reader, sensor, piece), piece)
         if len(readings.times):
             yield readings
