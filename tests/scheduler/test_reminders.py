@@ -260,6 +260,20 @@ def test_an_old_alarm_does_not_silence_a_new_one_and_one_end_ends_both(
     assert book.problems() == []
 
 
+def test_an_imported_alarm_with_no_clear_warns_without_saying_that_it_goes_on(
+    installation, mail, clock, cli, tmp_path
+):
+    mail.serve(open_up_to_date(installation), "supervisora")
+    export = tmp_path / "alarmas.csv"
+    export.write_text("Inicio,Fin,Alarma\n2026-12-31 07:00,,Presión alta en tanque\n", "utf-8")
+    cli("import", export)
+    tick(installation)
+    assert "se suspende en 71 h, el 3 ene 2027, 07:00" in text(*mail.take())
+    clock.tick(timedelta(days=4))
+    tick(installation)
+    assert "Si sigue activa, cumplió 72 horas" in text(*mail.take())
+
+
 def test_doing_a_task_does_not_set_off_the_reminder_of_its_next_turn(installation, mail, clock):
     book = open_up_to_date(installation)
     task = book.record("task", name="Trampa", every=1, unit="weeks", first_due="2027-01-04")
