@@ -1,14 +1,22 @@
 """Reading the book: the list, and one entry with all that bears on it."""
 
+import re
 from datetime import date
 
-from flask import Blueprint, Response, make_response, render_template, request, url_for
+from flask import Blueprint, Response, make_response, render_template, request
 
 from bitacora.logbook import browsing
 from bitacora.logbook.books.nom004 import equipment
 from bitacora.logbook.browsing import STATES, Selection
 from bitacora.logbook.corrections import correctors
-from bitacora.logbook.dossiers import amendments, beyond_the_title, details, dossiers
+from bitacora.logbook.dossiers import (
+    Detail,
+    Dossier,
+    amendments,
+    beyond_the_title,
+    details,
+    dossiers,
+)
 from bitacora.logbook.errors import Refused, quoted
 from bitacora.logbook.kinds import AUTOGRAPHS, CORRECTS, SIGNS
 from bitacora.logbook.records import Record
@@ -18,15 +26,18 @@ from bitacora.logbook.times import parse_day
 from bitacora.web import navigation
 from bitacora.web.access import allow
 from bitacora.web.recording import record_or_404
-from bitacora.web.replies import go_to
 from bitacora.web.visit import visit
 
 pages = Blueprint("book", __name__)
 navigation.offer(
-    pages, navigation.Place("book.index", "Bitácora", "book-open", navigation.DAILY, order=30)
+    pages,
+    navigation.Place(
+        "book.index", "Bitácora", "book-open", navigation.DAILY, order=30, also=("correcting",)
+    ),
 )
 
 _FILTERS = ("q", "kind", "author", "item", "state", "from", "to", "order")
+_A_FOLIO = re.compile(r"(?:folio\s*|#)?([0-9][0-9,]{0,11})", re.IGNORECASE)
 _LARGEST_FOLIO = 2**53
 
 
@@ -37,13 +48,6 @@ def index() -> Response:
     filters = {key: value for key in _FILTERS if (value := request.args.get(key, "").strip())}
     problem, found = "", browsing.Page([], None, None)
     try:
-        if wanted := request.args.get("folio", "").strip():
-            entry = reader.entry(wanted)
-            if entry is None:
-                raise Refused(
-                    f"No hay un folio {quoted(wanted)}; el último es {reader.log.head.size}."
-                )
-            return go_to(url_for("book.entry", folio=entry.folio))
         found = browsing.page(
             reader, _selection(filters), after=_folio("after"), before=_folio("before")
         )
@@ -55,6 +59,7 @@ def index() -> Response:
         dossiers=dossiers(reader, found.records),
         filters=filters,
         problem=problem,
+        named=_named_by(filters.get("q", "")),
         choices=_choices(),
     )
     return make_response(html, 422 if problem else 200)
@@ -79,22 +84,34 @@ def entry(folio: int) -> str:
 
 
 @pages.app_template_global()
-def details_of(record: Record) -> object:
-    return details(visit.reader, record)
+def details_of(record: Record, brief: bool = False) -> list[Detail]:
+    found = details(visit.reader, record)
+    return beyond_the_title(record, found) if brief else found
 
 
 @pages.app_template_global()
 def gist_of(record: Record) -> str:
     """One line for a list. Typed text is quoted, so that it can pass for nothing else."""
-    found = beyond_the_title(record, details(visit.reader, record))
+    worth_saying = (
+        each
+        for each in details_of(record, brief=True)
+        if each.key != "key" and not (each.typed and each.text in record.title)
+    )
     return " · ".join(
-        f"«{each.text}»" if each.typed else f"{each.label}: {each.text}" for each in found
+        f"«{each.text}»" if each.typed else f"{each.label}: {each.text}" for each in worth_saying
     )
 
 
 @pages.app_template_global()
 def amendments_of(record: Record) -> object:
     return amendments(visit.reader, record)
+
+
+def _named_by(words: str) -> list[Dossier]:
+    """Whoever types «1992» or «folio 1992» in the search box may well mean that entry."""
+    number = _A_FOLIO.fullmatch(words)
+    record = visit.reader.find(int(number[1].replace(",", ""))) if number else None
+    return dossiers(visit.reader, [record]) if record else []
 
 
 def _choices() -> list[tuple[str, str, dict[str, str]]]:

@@ -1,11 +1,12 @@
 """The home page: what is happening now, what is due, and what is waiting for me."""
 
+import re
 from collections.abc import Iterator
 
 from flask import Blueprint, current_app, render_template, url_for
 
 from bitacora.logbook.browsing import Selection, page
-from bitacora.logbook.deadlines import agenda, deadlines, grouped
+from bitacora.logbook.deadlines import Deadline, agenda, deadlines, grouped
 from bitacora.logbook.dossiers import dossiers
 from bitacora.logbook.kinds import CLOSES
 from bitacora.logbook.roles import EVERYONE
@@ -17,11 +18,23 @@ from bitacora.web.visit import visit
 
 pages = Blueprint("home", __name__)
 navigation.offer(
-    pages, navigation.Place("home.due", "Plazos", "calendar-clock", navigation.RECORDS, order=10)
+    pages,
+    navigation.Place(
+        "home.due",
+        "Plazos",
+        "calendar-clock",
+        navigation.RECORDS,
+        hint="Qué vence y cuándo",
+        order=10,
+    ),
 )
 navigation.offer(
     pages, navigation.Place("home.index", "Inicio", "house", navigation.DAILY, order=10)
 )
+
+_DEADLINES_SHOWN = 4
+_ENTRIES_SHOWN = 5
+_NO_NAME = re.compile(r".*\.|.|ma|ing|lic|de|del|la|los", re.IGNORECASE)
 
 
 @pages.app_template_global()
@@ -31,8 +44,20 @@ def may_open(endpoint: str) -> bool:
     return isinstance(rule, frozenset) and visit.may(rule)
 
 
-_DEADLINES_SHOWN = 4
-_ENTRIES_SHOWN = 5
+@pages.app_template_global()
+def is_unknown(deadline: Deadline) -> bool:
+    """It ran out before the book was opened, and nobody has copied its date from the paper one."""
+    reader = visit.reader
+    if deadline.last or deadline.work or not deadline.binding or deadline.status != "overdue":
+        return False
+    return deadline.due < reader.local(reader.records([1])[0].entry.recorded_at).date()
+
+
+@pages.app_template_filter()
+def given_name(full_name: str) -> str:
+    """Guadalupe, of «Ma. Guadalupe Muñoz», and Juan, of «Ing. Juan Pérez»."""
+    words = (word for word in full_name.split() if not _NO_NAME.fullmatch(word))
+    return next(words, full_name)
 
 
 @pages.get("/")
@@ -83,4 +108,5 @@ def _first_steps() -> Iterator[Notice]:
             icon="book-open",
             url=url_for("recording.new", slug="carried-over"),
             action="Anotar",
+            tone="warning",
         )

@@ -1,8 +1,9 @@
 """The places that a person can go to. Each shows only to those whom its route admits."""
 
 from dataclasses import dataclass
+from itertools import chain
 
-from flask import Blueprint, current_app, request
+from flask import Blueprint, current_app, g, request
 
 from bitacora.web.access import PUBLIC, rule_of
 from bitacora.web.visit import visit
@@ -21,14 +22,13 @@ class Place:
     hint: str = ""
     # Lower comes first within the group.
     order: int = 50
+    # Blueprints with no place of their own, whose pages are reached from this one.
+    also: tuple[str, ...] = ()
 
     @property
     def is_current(self) -> bool:
-        """Its own page, or another of its feature that is no place itself."""
-        if any(place.endpoint == request.endpoint for place in (*_places(), _MORE)):
-            return request.endpoint == self.endpoint
-        kin = (place for place in _places() if place.endpoint.split(".")[0] == request.blueprint)
-        return next(kin, None) == self
+        current = _current()
+        return current == self or (self == _MORE and bool(current and current.group == SETTINGS))
 
 
 _MORE = Place("home.menu", "Ajustes y más", "menu", SETTINGS)
@@ -41,6 +41,21 @@ def offer(pages: Blueprint, *places: Place) -> None:
 
 def _places() -> list[Place]:
     return sorted(current_app.extensions["places"], key=lambda place: place.order)
+
+
+def _current() -> Place | None:
+    """The place whose page this is, or else the first of the same feature."""
+    if "place" not in g:
+        places = (*_places(), _MORE)
+        own = (each for each in places if each.endpoint == request.endpoint)
+        kin = (
+            each
+            for each in places
+            if request.blueprint in (each.endpoint.partition(".")[0], *each.also)
+        )
+        g.place = next(chain(own, kin), None)
+    place: Place | None = g.place
+    return place
 
 
 def groups(*, every: bool = False) -> dict[str, list[Place]]:

@@ -23,6 +23,7 @@ navigation.offer(
         navigation.SETTINGS,
         hint="Altas, bajas y contraseñas",
         order=10,
+        also=("pins",),
     ),
 )
 

@@ -10,7 +10,8 @@ from bitacora.ledger.entry import Data
 from bitacora.logbook.dossiers import dossiers
 from bitacora.logbook.errors import Refused
 from bitacora.logbook.fields import Choices, Field, Flag
-from bitacora.logbook.kinds import OCCURRED_AT, Kind, Shortcut
+from bitacora.logbook.kinds import CLOSES, OCCURRED_AT, Kind, Shortcut
+from bitacora.logbook.picks import for_a_new_entry
 from bitacora.logbook.reader import Reader
 from bitacora.logbook.recording import Submission, submit
 from bitacora.logbook.records import Record
@@ -26,7 +27,8 @@ navigation.offer(
     pages, navigation.Place("recording.choose", "Registrar", "plus", navigation.DAILY, order=20)
 )
 
-WHEN = replace(OCCURRED_AT, required=False, help="En blanco, se registra con la hora actual.")
+WHEN = replace(OCCURRED_AT, required=False, help="En blanco, es la hora actual.")
+_ROUGHLY = "Si no sabes la hora, anota una aproximada."
 
 
 def shortcuts() -> dict[str, tuple[Kind, Shortcut]]:
@@ -42,7 +44,19 @@ def record_or_404(folio: int) -> Record:
 def shortcut_form(
     kind: Kind, shortcut: Shortcut, reader: Reader, initial: Data | None = None
 ) -> Form:
-    return Form((WHEN, *kind.fields), initial, fixed=shortcut.preset, reader=reader)
+    fields, known = for_a_new_entry(kind.fields, reader)
+    when = replace(OCCURRED_AT, label=shortcut.dated, help=_ROUGHLY) if shortcut.dated else WHEN
+    return Form((when, *fields), known | (initial or {}), fixed=shortcut.preset, reader=reader)
+
+
+def take_time(form: Form, data: Data) -> object:
+    """Takes the entry's own time out of its data. Blank is now, unless the form insists."""
+    control = form.controls.get(WHEN.key)
+    if control and control.field.required and WHEN.key not in data:
+        raise Refused("Falta este dato.", field=WHEN.key)
+    if control and WHEN.key not in data and "ended_at" in data:
+        raise Refused("Si ya terminó, anota también cuándo empezó.", field=WHEN.key)
+    return data.pop(WHEN.key, None)
 
 
 def ending_form(start: Record) -> Form:
@@ -78,7 +92,9 @@ def new(slug: str) -> Response:
         abort(403 if any(each.slug == slug for kind in kinds for each in kind.shortcuts) else 404)
     kind, shortcut = shortcuts()[slug]
     form = shortcut_form(kind, shortcut, visit.reader, suggested_values((WHEN, *kind.fields)))
-    return _save(form, kind) or form.page("recording/new.html", kind=kind, shortcut=shortcut)
+    return _save(form, kind) or form.page(
+        "recording/new.html", kind=kind, shortcut=shortcut, under_way=_under_way(kind, shortcut)
+    )
 
 
 @pages.route("/entries/<int:folio>/end", methods=["GET", "POST"])
@@ -95,11 +111,23 @@ def end(folio: int) -> Response:
     return form.page("recording/end.html", start=dossier)
 
 
+def _under_way(kind: Kind, shortcut: Shortcut) -> list[Record]:
+    """What this same button started and nobody has ended: the worker may have come to end it."""
+    if not (kind.closing_data and shortcut.preset):
+        return []
+    still_open = visit.reader.records(visit.reader.waiting(CLOSES))
+    return [
+        each
+        for each in still_open
+        if each.kind is kind and shortcut.preset.items() <= each.data.items()
+    ]
+
+
 def _save(form: Form, kind: Kind) -> Response | None:
     if form.sent:
         with form.catching():
             data = form.values()
-            occurred_at = data.pop(WHEN.key, None)
+            occurred_at = take_time(form, data)
             submission = submission_of(form, kind.name, data, occurred_at)
             with visit.writing() as writer:
                 record = submit(writer, submission).record

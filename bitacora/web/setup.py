@@ -26,6 +26,7 @@ pages = Blueprint("setup", __name__)
 _ANY_PERMIT = (
     "El de expendio. En una planta, su licencia ambiental u otra clave que la identifique."
 )
+_USUAL = {"timezone": "America/Mexico_City", "operation_means": "srv"}
 _ADMIN = (
     FULL_NAME,
     replace(USERNAME, help="Una sola palabra, para entrar. No se podrá cambiar."),
@@ -62,7 +63,7 @@ def wizard() -> Response:
         for field in station_fields(catalog, chosen)
         if field.on_form
     ]
-    form = Form((*station, *_ADMIN, *paper), {"timezone": "America/Mexico_City"})
+    form = Form((*station, *_ADMIN, *paper), _USUAL)
     if form.sent:
         with form.catching():
             typed, password = form.values(), repeated_password(form)

@@ -31,7 +31,7 @@ navigation.offer(
 _SHOWN_AT_ONCE = 100
 _MOST_COUNTED = 1000
 _TICKED = re.compile(r"([0-9]{1,15}):([0-9a-f]{64})")
-_PASSWORD = Password("password", "Tu contraseña", help="Abre tu llave personal para esta firma.")
+_PASSWORD = Password("password", "Tu contraseña, para firmar")
 
 
 @pages.route("/signatures", methods=["GET", "POST"])

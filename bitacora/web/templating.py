@@ -1,6 +1,7 @@
 """What every template may use."""
 
 import re
+from datetime import datetime
 from functools import cache
 from hashlib import sha256
 
@@ -11,6 +12,7 @@ from markupsafe import Markup
 from bitacora.logbook import roles, spanish
 from bitacora.logbook.deadlines import STATUS_LABELS
 from bitacora.logbook.flags import flags_of
+from bitacora.logbook.icons import icon_of
 from bitacora.resources import STATIC
 from bitacora.web import navigation, notices
 from bitacora.web.visit import visit
@@ -34,12 +36,18 @@ def _fingerprint(path: str) -> str:
     return sha256((STATIC / path).read_bytes()).hexdigest()[:8]
 
 
+def _since(began: datetime) -> str:
+    seconds = (visit.reader.now - began).total_seconds()
+    return "Acaba de empezar" if seconds < 60 else f"Empezó hace {spanish.duration(seconds)}"
+
+
 def install(app: Flask) -> None:
     environment = app.jinja_env
     environment.undefined = StrictUndefined
     environment.trim_blocks = environment.lstrip_blocks = True
     environment.globals.update(
         icon=icon,
+        icon_of=icon_of,
         asset=asset,
         request=request,
         flags_of=flags_of,
@@ -55,7 +63,7 @@ def install(app: Flask) -> None:
         moment=lambda at: spanish.short_moment(visit.reader.local(at)),
         clock=lambda at: f"{visit.reader.local(at):%H:%M}",
         local_day=lambda at: visit.reader.local(at).date(),
-        ago=lambda at: spanish.duration((visit.reader.now - at).total_seconds()),
+        since=_since,
         person=lambda handle: visit.reader.name_of(handle),
         day=spanish.short_day,
         long_day=spanish.long_day,

@@ -11,18 +11,21 @@ function showWhatApplies(form) {
   }
 }
 
+function clearObjections(part) {
+  part.querySelectorAll(".field-error").forEach((each) => each.remove());
+  part.querySelectorAll(".invalid").forEach((each) => each.classList.remove("invalid"));
+}
+
+function objectTo(field, textContent) {
+  field.classList.add("invalid");
+  field.append(Object.assign(document.createElement("p"), { className: "field-error", textContent }));
+}
+
 function markObjections(form) {
-  form.querySelectorAll(".field-error").forEach((each) => each.remove());
-  form.querySelectorAll(".invalid").forEach((each) => each.classList.remove("invalid"));
+  clearObjections(form);
   for (const objection of form.querySelectorAll(".feedback [data-field]")) {
-    const control = form.querySelector(`#field-${CSS.escape(objection.dataset.field)}`);
-    const field = control?.closest(".field");
-    if (!field) continue;
-    const message = document.createElement("p");
-    message.className = "field-error";
-    message.textContent = objection.querySelector("span").textContent;
-    field.classList.add("invalid");
-    field.append(message);
+    const field = form.querySelector(`#field-${CSS.escape(objection.dataset.field)}`)?.closest(".field");
+    if (field) objectTo(field, objection.querySelector("span").textContent);
   }
   form.dispatchEvent(new Event("objections"));
 }
@@ -75,9 +78,14 @@ document.addEventListener("change", ({ target }) => {
     // The camera's own input has no name: it hands its photo to the one that is sent.
     const input = target.closest("[data-files]").querySelector("input[name]");
     const earlier = (input.multiple && chosenFiles.get(input)) || [];
-    keepFiles(input, [...earlier, ...target.files]);
+    // A file chosen again was mended meanwhile. A camera may give every photo the same name.
+    const replaced = (file) => !file.type.startsWith("image/") && [...target.files].some(({ name }) => name === file.name);
+    keepFiles(input, [...earlier.filter((file) => !replaced(file)), ...target.files]);
     if (target !== input) target.value = "";
   }
+  // What was wrong with it may no longer be.
+  const field = target.closest(".invalid");
+  field?.classList.remove("invalid");
   if (target.form) showWhatApplies(target.form);
   if (target.matches("[data-resends]")) target.form.requestSubmit();
 });
@@ -87,6 +95,18 @@ document.addEventListener("click", ({ target }) => {
   if (target.closest("[data-check-all]")) {
     target.closest("form").querySelectorAll("[type=checkbox]").forEach((each) => (each.checked = true));
   }
+});
+
+// A second tap clears an optional answer, which a radio button has no way of its own to do.
+let chosenBefore = null;
+document.addEventListener("pointerdown", ({ target }) => {
+  chosenBefore = target.closest("[data-key]:not([data-required]) .option")?.querySelector("[type=radio]:checked");
+});
+document.addEventListener("click", ({ target }) => {
+  if (target !== chosenBefore) return;
+  chosenBefore = null;
+  target.checked = false;
+  target.dispatchEvent(new Event("change", { bubbles: true }));
 });
 
 document.addEventListener("htmx:beforeSwap", (event) => {

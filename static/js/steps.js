@@ -17,21 +17,39 @@
       list.children[each].classList.toggle("reached", each <= index);
     });
     previous.hidden = index === 0;
+    // Choosing other books there starts the form again.
+    document.querySelector("[data-first-step]").hidden = index > 0;
     next.hidden = index === sections.length - 1;
     last.hidden = !next.hidden;
     window.scrollTo(0, 0);
   };
+
+  function lackIn(field) {
+    const typed = new FormData(form);
+    if ("required" in field.dataset && !typed.get(field.dataset.key)?.trim()) return "Falta este dato.";
+    const mistyped = field.dataset.key === "repeated_password" && typed.get("repeated_password") !== typed.get("new_password");
+    return mistyped && "Las dos contraseñas no son iguales.";
+  }
+
+  // Only what is plainly wrong stops a step. The server judges the rest at the end.
+  function advance() {
+    clearObjections(sections[current]);
+    const lacking = [...sections[current].querySelectorAll("[data-key]:not([hidden])")].filter(lackIn);
+    lacking.forEach((field) => objectTo(field, lackIn(field)));
+    if (lacking.length) lacking[0].querySelector("input, select, textarea").focus();
+    else show(current + 1);
+  }
 
   for (const section of sections) {
     list.appendChild(document.createElement("li")).textContent = section.dataset.step;
   }
   list.hidden = false;
   previous.addEventListener("click", () => show(current - 1));
-  next.addEventListener("click", () => show(current + 1));
+  next.addEventListener("click", advance);
   form.addEventListener("keydown", (event) => {
     if (event.key === "Enter" && event.target.matches("input") && !next.hidden) {
       event.preventDefault();
-      show(current + 1);
+      advance();
     }
   });
   form.addEventListener("objections", () => {

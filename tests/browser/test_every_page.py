@@ -79,7 +79,15 @@ def test_no_page_of_any_route_breaks_wcag(walk, server, tablet):
 def test_nor_does_the_wizard(server, tablet):
     tablet.page.goto(server.link)
     found = faults(tablet.page)
-    for _ in range(3):
+    tablet.tap("Siguiente")
+    tablet.sees("Falta este dato")
+    found += faults(tablet.page)
+    for step in (
+        {"name": "Prueba", "permit": "PL/1", "address": "Calle Uno"},
+        {"srv_started": "2025-09-01", "tanks": "2", "dispensers": "3", "nozzles": "12"},
+        {"full_name": "Ana", "handle": "ana", "new_password": "a", "repeated_password": "a"},
+    ):
+        tablet.fill(**step)
         tablet.tap("Siguiente")
         found += faults(tablet.page)
     tablet.page.goto(server.link.replace("/setup", "/setup/restore"))

@@ -22,7 +22,9 @@ def test_from_the_wizard_to_a_verified_export(server, tablet, cli, tmp_path):
     tablet.tap("Abrir la bitácora")
     code = page.locator(".secret").inner_text()
     tablet.tap("Ya lo guardé")
+    tablet.tap("Ver todos")
     tablet.sees("15 de abril de 2026")
+    tablet.tap("Inicio")
 
     tablet.tap("Descarga de autotanque")
     tablet.fill(litres="2000")
@@ -76,9 +78,13 @@ def test_a_refusal_and_an_ended_session_keep_the_text_signature_and_file(book, s
     tablet.log_in(server, "operador")
     tablet.tap("Descarga de autotanque")
     tablet.fill(litres="mucho", notes="No se pierde")
-    tablet.page.set_input_files(
-        "[name=files]", {"name": "a.txt", "mimeType": "text/plain", "buffer": b"a"}
-    )
+    for content in (b"stale", b"a"):
+        tablet.page.set_input_files(
+            "[name=files]", {"name": "a.txt", "mimeType": "text/plain", "buffer": content}
+        )
+    # The second tap takes back an optional answer.
+    tablet.tap("Premium")
+    tablet.tap("Premium")
     tablet.sign()
     tablet.tap("Guardar en la bitácora")
     tablet.sees("Revisa esto antes de seguir")
@@ -89,11 +95,9 @@ def test_a_refusal_and_an_ended_session_keep_the_text_signature_and_file(book, s
     tablet.tap("Continuar")
     tablet.sees("guardado")
     entry = book.find(book.size).entry
-    assert (entry.data["notes"], entry.files[0].name, len(entry.autographs)) == (
-        "No se pierde",
-        "a.txt",
-        1,
-    )
+    assert (entry.data["notes"], "product" in entry.data) == ("No se pierde", False)
+    assert [(each.name, each.size) for each in entry.files] == [("a.txt", 1)]
+    assert len(entry.autographs) == 1
 
 
 @pytest.mark.sqlite

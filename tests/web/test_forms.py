@@ -58,3 +58,16 @@ def test_an_entry_with_no_autograph_says_so_until_its_author_signs(book, enter):
     ).groups()
     visitor.save("/autographs", **{name: value})
     assert "sin firma autógrafa" not in visitor.read(f"/entries/{note.folio}").lower()
+
+
+def test_an_end_with_no_start_asks_for_the_start(book, enter):
+    said = enter("operador").refusal("/new/unloading", ended_at="2026-01-05T10:00")
+    assert "anota también cuándo empezó" in said
+
+
+def test_the_form_offers_to_end_the_unloading_that_is_under_way(book, enter):
+    test = book.record("condition", cause="b", event="start")
+    unloading = book.record("condition", cause="a", event="start")
+    page = enter("operador").get("/new/unloading").text
+    assert f"/entries/{unloading.folio}/end" in page
+    assert f"/entries/{test.folio}/end" not in page

@@ -9,6 +9,7 @@ from bitacora.logbook import spanish
 from bitacora.logbook.books.nom004.laboratory import PASSED
 from bitacora.logbook.dossiers import Dossier, amendments, details, dossiers
 from bitacora.logbook.flags import flags_of
+from bitacora.logbook.icons import icon_of
 from bitacora.logbook.reader import Reader
 from bitacora.logbook.records import Record
 from bitacora.logbook.schema import records
@@ -50,7 +51,7 @@ def worded(reader: Reader, dossier: Dossier) -> Data:
         "folio": record.folio,
         "at": int(record.occurred_at.timestamp()),
         "title": record.title,
-        "icon": record.kind.icon,
+        "icon": icon_of(record),
         "author": reader.name_of(record.author),
         "facts": facts,
         "more": [(label, text) for label, text in _provenance(reader, dossier) if text],

@@ -21,7 +21,8 @@ from bitacora.logbook.tablets.delivery import Slip, deliver
 from bitacora.logbook.tablets.enrolment import Tablet, note_contact
 from bitacora.web.access import log_in, log_out, public
 from bitacora.web.forms import Form
-from bitacora.web.recording import WHEN, ending_form
+from bitacora.web.home import given_name
+from bitacora.web.recording import ending_form, take_time
 from bitacora.web.tablet import kit
 from bitacora.web.tablet.identity import keep_token, this_tablet
 from bitacora.web.tablet.offline_forms import offline_forms
@@ -135,7 +136,7 @@ def take_delivery() -> Response:
         submission = Submission(
             kind=kind,
             actor=Actor(slip.author, "offline"),
-            occurred_at=data.pop(WHEN.key, None),
+            occurred_at=take_time(form, data),
             data=data,
             id=request.form.get("id", ""),
             files=form.files(),
@@ -185,6 +186,7 @@ def _people(reader: Reader) -> list[Data]:
         {
             "handle": person.handle,
             "name": person.name,
+            "given_name": given_name(person.name),
             "role": person.role,
             "role_label": person.role_label,
             "pin": verifiers.get(person.handle),

@@ -6,6 +6,7 @@ from bitacora.logbook.books.handover import left_open
 from bitacora.logbook.books.nom004 import equipment
 from bitacora.logbook.deadlines import Deadline, deadlines, grouped
 from bitacora.logbook.dossiers import dossiers
+from bitacora.logbook.icons import icon_of
 from bitacora.logbook.reader import Reader
 from bitacora.logbook.records import Record
 from bitacora.logbook.tablets import copy
@@ -33,7 +34,7 @@ def of(reader: Reader) -> Data:
                 "folio": record.folio,
                 "kind": record.kind.name,
                 "title": record.title.removesuffix(": inicio"),
-                "icon": record.kind.icon,
+                "icon": icon_of(record),
                 "at": int(record.occurred_at.timestamp()),
                 "author": reader.name_of(record.author),
                 "writers": sorted(record.kind.writers) if record.kind.closing_data else [],

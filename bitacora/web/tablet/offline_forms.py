@@ -78,7 +78,7 @@ def _fault_report(reader: Reader, items: list[Item]) -> OfflineForm:
         slug="fault",
         label="Reportar una falla",
         icon=WORK_ORDER.icon,
-        hint="Abre una orden de trabajo",
+        hint="Algo no funciona",
         on_home=True,
     )
     return OfflineForm(

@@ -35,10 +35,10 @@ const Taking = (() => {
     const scan = h("button.tile", { type: "button" }, icon("scan-line"), h("strong", "Escanear una etiqueta"));
     scan.dataset.scan = "";
     return [
-      Parts.heading(`Hola, ${person.name.split(" ")[0]}`, "Puedes seguir registrando. Todo se guarda en la tableta y se entrega solo.", null),
+      Parts.heading(`Hola, ${person.given_name}`, "Puedes seguir registrando. Todo se guarda en la tableta y se entrega solo.", null),
       person.role !== "inspector" && await Drafts.notices(person.handle, (path) => `#${path}`),
       open(true),
-      formsFor(state).length > 0 && h("div.tiles",
+      formsFor(state).length > 0 && h("div.tiles.even",
         first.map((form, at) => tileOf({ ...form, tone: at ? form.tone : "primary", hint: form.tone ? "" : form.hint })),
         checklistsFor(state).length > 0 && Parts.tile("#/round", { icon: "list-checks", label: "Ronda", hint: "Equipo por equipo" }),
         Parts.tile("#/new", { icon: "plus", label: "Otro registro", hint: "Nota, limpieza, incidente" })),

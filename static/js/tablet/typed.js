@@ -86,6 +86,9 @@ const Typed = (() => {
     const found = asked(form)
       .filter((field) => "required" in field.dataset && !answerOf(field))
       .map((field) => ({ field: field.dataset.key, label: field.dataset.label, message: "Falta este dato." }));
+    if (form.elements.ended_at?.value && form.elements.occurred_at?.value === "") {
+      found.push({ field: "occurred_at", label: "Fecha y hora", message: "Si ya terminó, anota también cuándo empezó." });
+    }
     if (form.querySelector(".check") && !form.querySelector(".check [type=radio]:checked")) {
       found.push({ message: "Todavía no hay ningún equipo revisado." });
     }

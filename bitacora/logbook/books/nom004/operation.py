@@ -118,7 +118,7 @@ CONDITION = Kind(
         Moment(
             "ended_at",
             "Hora de término",
-            help="Solo si ya terminó. Si sigue en curso, déjala en blanco.",
+            help="En blanco, queda en curso.",
             when={"event": ("start",)},
         ),
     ),
@@ -137,7 +137,7 @@ CONDITION = Kind(
             label="Otra condición",
             icon="gauge",
             preset={"event": "start"},
-            hint="Pruebas, suspensión, obras",
+            hint="Pruebas o suspensión",
             on_home=True,
         ),
     ),

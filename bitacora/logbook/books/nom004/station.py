@@ -14,9 +14,9 @@ OPERATION_MEANINGS = {
 }
 
 FIELDS = (
-    Day("srv_started", "Fecha en que empezó a operar el SRV", required=True),
     STATE,
     MUNICIPALITY,
+    Day("srv_started", "Fecha en que empezó a operar el SRV", required=True),
     Integer("tanks", "Tanques de gasolina", required=True, least=1, most=50),
     Integer("dispensers", "Dispensarios", required=True, least=1, most=100),
     Integer("nozzles", "Pistolas de gasolina", required=True, least=1, most=600),
