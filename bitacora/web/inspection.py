@@ -28,7 +28,12 @@ pages = Blueprint("inspection", __name__)
 navigation.offer(
     pages,
     navigation.Place(
-        "inspection.index", "Inspección", "clipboard-pen", navigation.RECORDS, order=35
+        "inspection.index",
+        "Inspección",
+        "clipboard-pen",
+        navigation.RECORDS,
+        order=35,
+        also=("ink", "witnesses"),
     ),
 )
 

@@ -20,7 +20,13 @@ pages.before_request(only_with_an_srv)
 navigation.offer(
     pages,
     navigation.Place(
-        "monitor.pressure", "Presión", "chart-line", navigation.SYSTEM, book="nom004", order=30
+        "monitor.pressure",
+        "Presión",
+        "chart-line",
+        navigation.SYSTEM,
+        book="nom004",
+        order=30,
+        also=("importing",),
     ),
 )
 

@@ -28,4 +28,4 @@ def test_a_folio_typed_in_the_search_box_finds_its_entry(book, enter):
     folio, visitor = book.record("note", notes="Sin números").folio, enter("operador")
     for typed in (folio, f"Folio {folio}"):
         assert "Sin números" in visitor.read(f"/entries?q={typed}")
-    assert "Ningún registro coincide" in visitor.read(f"/entries?q={folio + 1}")
+    assert "Ningún registro coincide" in visitor.read("/entries?q=987654")
