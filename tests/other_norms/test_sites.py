@@ -80,13 +80,10 @@ def test_a_plant_with_no_srv_goes_from_the_wizard_to_a_verified_export(
         "consumption": "1,200",
     }
     visitor.save("/new/combustion-shift", equipment=boiler, **shift, consumption_unit="L")
-    visitor.save(
-        "/new/stack-measurement",
-        equipment=boiler,
-        laboratory="Lab",
-        oxygen_pct="7.5",
-        nox_ppm="166",
-    )
+    measured = {"equipment": boiler, "laboratory": "Lab", "oxygen_pct": "7.5", "nox_ppm": "166"}
+    assert "Cuándo fue el muestreo" in visitor.refusal("/new/stack-measurement", **measured)
+    sampled = installation.clock().isoformat(timespec="seconds")
+    visitor.save("/new/stack-measurement", **measured, occurred_at=sampled)
     year = str(installation.clock().year - 1)
     sheet = (BytesIO(MATERIALS.encode()), "insumos.csv")
     visitor.save("/new/voc-balance", year=year, uncontrolled_points="0", files=sheet)
