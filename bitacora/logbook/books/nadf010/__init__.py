@@ -18,9 +18,9 @@ NADF010 = Book(
     kinds=(testing.TEST,),
     obligations=(testing.obligations,),
     report=Yearly(
-        title="Prueba local del SRV",
+        title="Prueba local",
         icon="flask-conical",
-        hint="NADF-010, Ciudad de México",
+        hint="Del SRV, con la NADF-010",
         make=report.make,
     ),
 )
