@@ -19,6 +19,7 @@ from bitacora.logbook.dossiers import (
 )
 from bitacora.logbook.errors import Refused, quoted
 from bitacora.logbook.kinds import AUTOGRAPHS, CORRECTS, SIGNS
+from bitacora.logbook.listing import gist
 from bitacora.logbook.records import Record
 from bitacora.logbook.roles import EVERYONE
 from bitacora.logbook.tasks import item_topic
@@ -91,15 +92,7 @@ def details_of(record: Record, brief: bool = False) -> list[Detail]:
 
 @pages.app_template_global()
 def gist_of(record: Record) -> str:
-    """One line for a list. Typed text is quoted, so that it can pass for nothing else."""
-    worth_saying = (
-        each
-        for each in details_of(record, brief=True)
-        if each.key != "key" and not (each.typed and each.text in record.title)
-    )
-    return " · ".join(
-        f"«{each.text}»" if each.typed else f"{each.label}: {each.text}" for each in worth_saying
-    )
+    return gist(record, details_of(record))
 
 
 @pages.app_template_global()

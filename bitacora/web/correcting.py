@@ -1,6 +1,7 @@
 """Correcting or voiding an entry, and telling two people who do it at once of each other."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from flask import Blueprint, Response, abort, request, url_for
 
@@ -47,7 +48,7 @@ def correct(folio: int) -> Response:
 @allow(STAFF)
 def void(folio: int) -> Response:
     target = _as_seen(folio)
-    form = Form((REASON,))
+    form = Form((replace(REASON, label="Por qué se anula"),))
     if form.sent:
         with form.catching():
             return _save(form, target, {"void": True})

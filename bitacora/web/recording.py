@@ -59,9 +59,13 @@ def take_time(form: Form, data: Data) -> object:
     return data.pop(WHEN.key, None)
 
 
+def ending_fields(kind: Kind) -> tuple[Field, ...]:
+    return replace(WHEN, label="Hora de término"), kind.field("notes")
+
+
 def ending_form(start: Record) -> Form:
     closing_data = start.kind.closing_data or abort(404)
-    return Form((WHEN, start.kind.field("notes")), fixed=closing_data(start))
+    return Form(ending_fields(start.kind), fixed=closing_data(start))
 
 
 def submission_of(form: Form, kind: str, data: Data, occurred_at: object = None) -> Submission:

@@ -12,7 +12,7 @@ from markupsafe import Markup
 from bitacora.logbook import roles, spanish
 from bitacora.logbook.deadlines import STATUS_LABELS
 from bitacora.logbook.flags import flags_of
-from bitacora.logbook.icons import icon_of
+from bitacora.logbook.listing import icon_of
 from bitacora.resources import STATIC
 from bitacora.web import navigation, notices
 from bitacora.web.visit import visit

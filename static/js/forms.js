@@ -1,4 +1,4 @@
-// What every form does: fields that depend on others, chosen files, and the server's objections.
+// What every form does: fields that depend on others, and the server's objections.
 "use strict";
 
 function showWhatApplies(form) {
@@ -18,7 +18,7 @@ function clearObjections(part) {
 
 function objectTo(field, textContent) {
   field.classList.add("invalid");
-  field.append(Object.assign(document.createElement("p"), { className: "field-error", textContent }));
+  field.append(Object.assign(document.createElement("p"), { className: "field-error", role: "alert", textContent }));
 }
 
 function markObjections(form) {
@@ -41,57 +41,37 @@ function sayInForm(form, text) {
   feedback.focus();
 }
 
-// Choosing again adds to the files, since a camera gives one photo at a time.
-const chosenFiles = new WeakMap();
+// A browser sends a half-typed date as no date at all, and the entry would take the time of day.
+const halfTyped = (part) => [...part.querySelectorAll(".field:not([hidden]) input")].find((input) => input.validity.badInput);
+const HALF_TYPED = "Está incompleta o no existe. Termina de escribirla, o bórrala.";
 
-function keepFiles(input, files) {
-  const transfer = new DataTransfer();
-  files.forEach((file) => transfer.items.add(file));
-  input.files = transfer.files;
-  chosenFiles.set(input, files);
-  const items = files.map((file) => {
-    const item = document.createElement("li");
-    const remove = document.createElement("button");
-    remove.type = "button";
-    remove.className = "button quiet";
-    remove.textContent = "Quitar";
-    remove.addEventListener("click", () => keepFiles(input, files.filter((each) => each !== file)));
-    const name = Object.assign(document.createElement("span"), { className: "grow" });
-    name.textContent = file.name;
-    item.append(...previewOf(file), name, remove);
-    return item;
-  });
-  input.closest("[data-files]").querySelector(".chosen").replaceChildren(...items);
-  input.dispatchEvent(new Event("input", { bubbles: true }));
-}
-
-function previewOf(file) {
-  if (!/^image\/(jpeg|png|webp|heic)$/.test(file.type)) return [];
-  const image = Object.assign(new Image(), { alt: "", src: URL.createObjectURL(file) });
-  image.addEventListener("load", () => URL.revokeObjectURL(image.src));
-  image.addEventListener("error", () => image.remove());
-  return [image];
-}
+document.addEventListener("submit", (event) => {
+  const form = event.target;
+  const input = form.matches(".form") && halfTyped(form);
+  if (!input) return;
+  event.preventDefault();
+  event.stopPropagation();
+  clearObjections(form);
+  objectTo(input.closest(".field"), HALF_TYPED);
+  form.dispatchEvent(new Event("objections"));
+  input.focus();
+}, true);
 
 document.addEventListener("change", ({ target }) => {
-  if (target.matches("[data-files] input")) {
-    // The camera's own input has no name: it hands its photo to the one that is sent.
-    const input = target.closest("[data-files]").querySelector("input[name]");
-    const earlier = (input.multiple && chosenFiles.get(input)) || [];
-    // A file chosen again was mended meanwhile. A camera may give every photo the same name.
-    const replaced = (file) => !file.type.startsWith("image/") && [...target.files].some(({ name }) => name === file.name);
-    keepFiles(input, [...earlier.filter((file) => !replaced(file)), ...target.files]);
-    if (target !== input) target.value = "";
-  }
   // What was wrong with it may no longer be.
-  const field = target.closest(".invalid");
-  field?.classList.remove("invalid");
+  target.closest(".invalid")?.classList.remove("invalid");
   if (target.form) showWhatApplies(target.form);
   if (target.matches("[data-resends]")) target.form.requestSubmit();
 });
 
 document.addEventListener("click", ({ target }) => {
   if (target.closest("[data-print]")) window.print();
+  const reveal = target.closest("[data-reveal]");
+  if (reveal) {
+    const shown = reveal.ariaPressed !== "true";
+    reveal.ariaPressed = shown;
+    reveal.previousElementSibling.type = shown ? "text" : "password";
+  }
   if (target.closest("[data-check-all]")) {
     target.closest("form").querySelectorAll("[type=checkbox]").forEach((each) => (each.checked = true));
   }
@@ -140,4 +120,6 @@ document.addEventListener("DOMContentLoaded", () => {
     showWhatApplies(form);
     markObjections(form);
   }
+  // Not on a tablet, where it would raise the keyboard.
+  if (matchMedia("(pointer: fine)").matches) document.querySelector(".door:not(.roomy) .fields input")?.focus();
 });

@@ -26,6 +26,7 @@
 
   function lackIn(field) {
     const typed = new FormData(form);
+    if (halfTyped(field)) return HALF_TYPED;
     if ("required" in field.dataset && !typed.get(field.dataset.key)?.trim()) return "Falta este dato.";
     const mistyped = field.dataset.key === "repeated_password" && typed.get("repeated_password") !== typed.get("new_password");
     return mistyped && "Las dos contraseñas no son iguales.";

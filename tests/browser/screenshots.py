@@ -1,4 +1,4 @@
-"""Takes the manual's screenshots again, from the demo: `python -m tests.browser.screenshots`."""
+"""Takes the screenshots of the README and the manual again: `python -m tests.browser.screenshots`."""
 
 import io
 import tempfile
@@ -23,6 +23,11 @@ def take(server, tablet):
         image = Image.open(io.BytesIO(tablet.page.screenshot())).convert("RGB")
         image.save(FOLDER / f"{name}.webp", quality=85, method=6)
 
+    tablet.page.set_viewport_size({"width": 1180, "height": 820})
+    tablet.log_in(server, "supervisora", PASSWORD)
+    tablet.page.screenshot(path=FOLDER.parent / "home.png")
+    tablet.page.set_viewport_size({"width": 1080, "height": 720})
+    tablet.page.context.clear_cookies()
     tablet.enrol(server, password=PASSWORD)
     shoot("nombres")
     tablet.unlock("Mateo")
@@ -52,7 +57,7 @@ if __name__ == "__main__":
         running = Server(folder).start()
         context = playwright.chromium.launch(
             executable_path=CHROMIUM, env={"LANGUAGE": "es_MX"}
-        ).new_context(viewport={"width": 1080, "height": 720}, has_touch=True, locale="es-MX")
+        ).new_context(has_touch=True, locale="es-MX")
         try:
             take(running, Tablet(context.new_page()))
         finally:

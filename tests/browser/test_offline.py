@@ -1,7 +1,9 @@
 """The tablet with its server really stopped."""
 
 import json
+import os
 import re
+import signal
 import sqlite3
 import time
 from datetime import timedelta
@@ -91,6 +93,22 @@ def test_three_entries_by_two_workers_arrive_exactly_once(staffed, server, table
     assert staffed.problems() == []
 
 
+def test_a_server_that_hangs_and_then_wakes_gets_the_entry_once(staffed, server, tablet):
+    tablet.enrol(server)
+    tablet.unlock("Óscar")
+    tablet.page.goto(f"{server.url}/new/note")
+    tablet.fill(notes="Con mala señal")
+    tablet.catches_up()
+    size = staffed.size
+    os.killpg(server.process.pid, signal.SIGSTOP)
+    tablet.save("Quedó guardado en la tableta")
+    os.killpg(server.process.pid, signal.SIGCONT)
+    tablet.catches_up()
+    tablet.tap("Entregas")
+    tablet.sees("Entregados en los últimos 30 días: 1")
+    assert [each.data["notes"] for each in since(staffed, size)] == ["Con mala señal"]
+
+
 def test_the_book_the_report_and_the_deadlines_are_read_offline(staffed, server, tablet):
     now = staffed.installation.clock()
     report = {"laboratory": "Laboratorio Ejemplo", "efficiency": "91", "result": "passed"}
@@ -122,6 +140,7 @@ def test_the_book_the_report_and_the_deadlines_are_read_offline(staffed, server,
     assert download.value.path().read_bytes() == b"%PDF-"
     tablet.page.goto(f"{server.url}/manual")
     tablet.sees("Manual de la estación")
+    assert tablet.page.evaluate("[...document.images].every((image) => image.naturalWidth)")
 
 
 def test_a_refused_entry_stays_until_mended_and_odd_ones_are_flagged(staffed, server, tablet):
@@ -186,6 +205,16 @@ def test_an_idle_tablet_locks_and_the_draft_waits_for_its_own_worker(staffed, se
     entry = staffed.find(staffed.size).entry
     assert (entry.author, entry.via, entry.data["notes"]) == ("operador", "web", "A medias")
     assert (len(entry.files), len(entry.autographs), entry.device["name"]) == (1, 1, "Caseta")
+    assert page.evaluate("Store.all('drafts')") == []
+
+    tablet.tap("Llegó la pipa")
+    tablet.sees("Firma de Óscar")
+    tablet.catches_up()
+    tablet.sign()
+    tablet.catches_up()
+    tablet.tap("Inicio")
+    tablet.tap("Descartar")
+    expect(page.get_by_text("Dejaste a medias")).to_have_count(0)
     assert page.evaluate("Store.all('drafts')") == []
 
 

@@ -9,7 +9,7 @@ from bitacora.logbook import spanish
 from bitacora.logbook.books.nom004.laboratory import PASSED
 from bitacora.logbook.dossiers import Dossier, amendments, details, dossiers
 from bitacora.logbook.flags import flags_of
-from bitacora.logbook.icons import icon_of
+from bitacora.logbook.listing import gist, icon_of
 from bitacora.logbook.reader import Reader
 from bitacora.logbook.records import Record
 from bitacora.logbook.schema import records
@@ -43,16 +43,15 @@ def report_in_force(reader: Reader) -> Record | None:
 
 def worded(reader: Reader, dossier: Dossier) -> Data:
     record, entry = dossier.record, dossier.record.entry
-    facts = [
-        (each.label, f"«{each.text}»" if each.typed else each.text)
-        for each in details(reader, record)
-    ]
+    found = details(reader, record)
+    facts = [(each.label, f"«{each.text}»" if each.typed else each.text) for each in found]
     return {
         "folio": record.folio,
         "at": int(record.occurred_at.timestamp()),
         "title": record.title,
         "icon": icon_of(record),
         "author": reader.name_of(record.author),
+        "gist": gist(record, found),
         "facts": facts,
         "more": [(label, text) for label, text in _provenance(reader, dossier) if text],
         "badges": [badge for badge, applies in _badges(dossier).items() if applies],

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from flask import Blueprint, Response, render_template, url_for
+from flask import Blueprint, Response, render_template, request, url_for
 
 from bitacora.logbook.browsing import Selection, page
 from bitacora.logbook.dossiers import dossiers
@@ -11,6 +11,7 @@ from bitacora.logbook.spanish import counted
 from bitacora.logbook.tablets import enrolment
 from bitacora.web import navigation, notices
 from bitacora.web.access import allow, log_out
+from bitacora.web.connecting import is_this_computer
 from bitacora.web.forms import Form
 from bitacora.web.notices import Notice
 from bitacora.web.replies import done, go_to
@@ -35,7 +36,8 @@ navigation.offer(
 @allow(SUPERVISORS)
 def index() -> str:
     found = sorted(enrolment.tablets_of(visit.reader), key=lambda tablet: tablet.revoked)
-    return render_template("tablet/index.html", tablets=found)
+    at_the_server = is_this_computer(request.host_url)
+    return render_template("tablet/index.html", tablets=found, at_the_server=at_the_server)
 
 
 @pages.route("/tablets/new", methods=["GET", "POST"])

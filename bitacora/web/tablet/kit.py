@@ -6,12 +6,12 @@ from bitacora.logbook.books.handover import left_open
 from bitacora.logbook.books.nom004 import equipment
 from bitacora.logbook.deadlines import Deadline, deadlines, grouped
 from bitacora.logbook.dossiers import dossiers
-from bitacora.logbook.icons import icon_of
+from bitacora.logbook.listing import icon_of
 from bitacora.logbook.reader import Reader
 from bitacora.logbook.records import Record
 from bitacora.logbook.tablets import copy
 from bitacora.web.forms import Form
-from bitacora.web.recording import WHEN
+from bitacora.web.recording import ending_fields
 from bitacora.web.tablet.offline_forms import OfflineForm, markup_of, offline_forms
 
 
@@ -24,7 +24,7 @@ def of(reader: Reader) -> Data:
         "folio": reader.log.head.size,
         "forms": [_form(each) for each in offline_forms(reader)],
         "endings": {
-            kind.name: markup_of(Form((WHEN, kind.field("notes"))), "Guardar el término")
+            kind.name: markup_of(Form(ending_fields(kind)), "Guardar el término")
             for kind in reader.kinds.values()
             if kind.closing_data
         },

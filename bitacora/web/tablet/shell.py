@@ -5,7 +5,7 @@ from hashlib import sha256
 
 from flask import Blueprint, Response, jsonify, render_template, url_for
 
-from bitacora.resources import STATIC, TEMPLATES
+from bitacora.resources import DOCS, STATIC, TEMPLATES
 from bitacora.web.access import public
 from bitacora.web.tablet.identity import LOCKS_AFTER_SECONDS, is_or_was_a_tablet, this_tablet
 from bitacora.web.templating import asset
@@ -38,6 +38,7 @@ def service_worker() -> Response:
         "version": version(),
         "app": url_for("tablet.app"),
         "manual": url_for("manual.index"),
+        "images": url_for("manual.image", name=""),
         "ping": url_for("tablet.ping"),
         "static": url_for("static", filename=""),
         "font": url_for("static", filename=_FONT),
@@ -77,7 +78,8 @@ def manifest() -> Response:
 def version() -> str:
     """Changes with any release that a tablet should fetch again."""
     digest = sha256()
-    for path in sorted((*STATIC.rglob("*"), *TEMPLATES.rglob("*.html"))):
+    manual = (DOCS / "manual.md", *(DOCS / "images" / "manual").iterdir())
+    for path in sorted((*STATIC.rglob("*"), *TEMPLATES.rglob("*.html"), *manual)):
         if path.is_file():
             digest.update(path.read_bytes())
     return digest.hexdigest()[:16]

@@ -58,12 +58,16 @@ const Drafts = (() => {
     };
   }
 
+  // Its form may be gone, as when somebody else ended that unloading, so it can be dropped here too.
   const notices = async (worker, link) =>
-    (await of(worker)).map(({ path, title }) =>
-      h("a.notice.live", { href: link(path) },
-        h("span.grow", h("strong", `Dejaste a medias: ${title}`), h("small", "Solo tú lo ves. Todavía no está en la bitácora.")),
-        h("span.go", "Seguir")),
-    );
+    (await of(worker)).map(({ key, path, title }) => {
+      const discard = () => Store.remove("drafts", key).then(() => notice.remove());
+      const notice = h("div.notice.live",
+        h("a.grow", { href: link(path) }, h("strong", `Dejaste a medias: ${title}`), h("small", "Solo tú lo ves. Todavía no está en la bitácora.")),
+        h("button.button.quiet", { type: "button", onclick: discard }, "Descartar"),
+        h("a.button", { href: link(path) }, "Seguir"));
+      return notice;
+    });
 
   return { start, keep, notices };
 })();

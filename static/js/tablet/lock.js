@@ -76,14 +76,14 @@ const Lock = (() => {
       h("button.tile", { type: "button", onclick: () => choose(person) },
         h("span.initials", { ariaHidden: "true" }, initials(person.name)),
         h("span", h("strong", person.name), h("small", person.role_label)));
-    return [
+    return h("div.names",
       Parts.heading("¿Quién eres?", "Toca tu nombre.", null),
       !isSecureContext && h("p.alert.warning", "Esta dirección no empieza con https, y así la tableta no funciona sin conexión."),
       people.length
         ? h("div.tiles", people.map(tile))
         : Parts.empty("user-plus", "Nadie tiene PIN todavía", "Entra con tu contraseña. El tuyo se elige en «Mi cuenta», y el del resto en «Personal»."),
       h("div.actions", withPassword(), h("a.button.quiet", { href: `${TABLET.root}/manual` }, icon("circle-help"), "Manual")),
-    ];
+      h("p.muted", "Si esta tableta no está certificada para áreas peligrosas, no la uses junto a dispensarios, bocatomas, venteos ni autotanques."));
   }
 
   const withPassword = () =>

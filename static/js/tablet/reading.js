@@ -12,7 +12,7 @@ const Reading = (() => {
       h("span.mark", icon(entry.icon)),
       h("span.grow",
         h("strong", entry.title),
-        h("span.clip", entry.facts.map(([label, text]) => (text.startsWith("«") ? text : `${label}: ${text}`)).join(" · ").slice(0, 160)),
+        entry.gist && h("span.clip.gist", entry.gist),
         h("small", `Folio ${entry.folio} · ${clock.moment(entry.at)} · ${entry.author}`)),
       h("span.badges", entry.badges.map(Parts.badge)));
 
@@ -54,10 +54,10 @@ const Reading = (() => {
     ];
   }
 
-  const sheet = (entry, clock) =>
-    h("div.card", Parts.facts([
-      ["Ocurrió", clock.moment(entry.at)], ...entry.facts, ["Lo registró", entry.author], ...entry.more, ["Huella", entry.hash],
-    ]));
+  const sheet = (entry, clock) => [
+    h("div.card", Parts.facts([["Ocurrió", clock.moment(entry.at)], ...entry.facts, ["Lo registró", entry.author], ...entry.more])),
+    h("details.card", h("summary", "Huella, para verificar"), h("code", entry.hash)),
+  ];
 
   async function entry({ clock }, folio) {
     const found = await Store.get("book", Number(folio));

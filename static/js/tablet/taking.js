@@ -42,7 +42,7 @@ const Taking = (() => {
         first.map((form, at) => tileOf({ ...form, tone: at ? form.tone : "primary", hint: form.tone ? "" : form.hint })),
         checklistsFor(state).length > 0 && Parts.tile("#/round", { icon: "list-checks", label: "Ronda", hint: "Equipo por equipo" }),
         Parts.tile("#/new", { icon: "plus", label: "Otro registro", hint: "Nota, limpieza, incidente" })),
-      h("section", h("h2", "Consultar"), h("div.tiles",
+      h("section", h("h2", "Consultar"), h("div.tiles.pairs",
         Parts.tile("#/entries", { icon: "book-open", label: "Bitácora", hint: "Los últimos doce meses" }),
         Parts.tile("#/deadlines", { icon: "calendar-clock", label: "Plazos" }),
         kit.report && Parts.tile("#/report", { icon: "flask-conical", label: "Informe de laboratorio", hint: "El último aprobado" }),

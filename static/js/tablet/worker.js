@@ -4,6 +4,8 @@
 
 const PATIENCE_MS = 2000;
 
+const isKept = (path) => [SETTINGS.static, SETTINGS.images].some((folder) => path.startsWith(folder));
+
 async function keepTheApp() {
   const cache = await caches.open(SETTINGS.version);
   const needed = new Set([SETTINGS.font]);
@@ -11,7 +13,8 @@ async function keepTheApp() {
     await cache.add(page);
     const markup = await (await cache.match(page, { ignoreVary: true })).text();
     for (const [, url] of markup.matchAll(/(?:src|href)="([^"]+)"/g)) {
-      if (url.startsWith(SETTINGS.static)) needed.add(url);
+      const { pathname, search } = new URL(url, new URL(page, location));
+      if (isKept(pathname)) needed.add(pathname + search);
     }
   }
   await cache.addAll([...needed]);
@@ -57,7 +60,7 @@ self.addEventListener("fetch", (event) => {
   const { request } = event;
   const { pathname } = new URL(request.url);
   if (request.method !== "GET") return;
-  if (pathname === SETTINGS.app || pathname.startsWith(SETTINGS.static)) {
+  if (pathname === SETTINGS.app || isKept(pathname)) {
     event.respondWith(kept(request).then((response) => response ?? fetch(request)));
   } else if (request.mode === "navigate") {
     event.respondWith(open(request));
