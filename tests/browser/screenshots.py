@@ -1,4 +1,4 @@
-"""Takes the screenshots of the README and the manual again: `python -m tests.browser.screenshots`."""
+"""Takes the README's and the manual's pictures again: `python -m tests.browser.screenshots`."""
 
 import io
 import tempfile

@@ -3,6 +3,8 @@
 "use strict";
 
 const PATIENCE_MS = 2000;
+// Long enough that a server which is only busy is not taken for gone.
+const PING_MS = 4000;
 
 const isKept = (path) => [SETTINGS.static, SETTINGS.images].some((folder) => path.startsWith(folder));
 
@@ -29,7 +31,7 @@ async function dropOlderApps() {
 const kept = (url) => caches.match(url, { ignoreVary: true });
 
 async function serverAnswers() {
-  const ping = fetch(SETTINGS.ping, { signal: AbortSignal.timeout(PATIENCE_MS) });
+  const ping = fetch(SETTINGS.ping, { signal: AbortSignal.timeout(PING_MS) });
   return ping.then((response) => response.status === 204, () => false);
 }
 
