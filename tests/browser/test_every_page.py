@@ -25,6 +25,7 @@ NOT_PAGES = (
     "static",
     "api",
     "exchange.",
+    "exporting.document",
     "exporting.download",
     "exporting.status",
     "reminders.feed",
