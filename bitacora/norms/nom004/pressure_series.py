@@ -15,6 +15,7 @@ Flags = NDArray[np.bool_]
 SHORTEST_GAP_S = 600
 # Wider than any sensor's range, in millionths of pca.
 _FAR = 10**10
+_PROBE_EVERY = 256
 
 
 class Coverage(Protocol):
@@ -90,6 +91,7 @@ def steady_stretches(readings: Readings, *, band: int, lasting_s: int) -> tuple[
     """
     levels = readings.levels()
     firsts = _possible_firsts(readings, levels, band, lasting_s)
+    firsts = _less_the_enclosed(levels, firsts, band)
     starts = readings.times[firsts]
     ends = readings.held_until[_first_departures(levels, firsts, band) - 1]
     long_enough = ends - starts >= lasting_s
@@ -109,6 +111,18 @@ def _possible_firsts(readings: Readings, levels: Integers, band: int, lasting_s:
     for ahead in {surely_inside, surely_inside // 2} - {0}:
         possible[:-ahead] &= np.abs(levels[ahead:] - levels[:-ahead]) <= band
     return np.flatnonzero(possible)
+
+
+def _less_the_enclosed(levels: Integers, firsts: Integers, band: int) -> Integers:
+    """Drops those whose stretch ends within that of an earlier one, as a stuck sensor's all do."""
+    if len(firsts) <= len(levels) // 16:  # too few to be worth it
+        return firsts
+    probes = firsts[::_PROBE_EVERY]
+    reach = np.repeat(_first_departures(levels, probes, band), _PROBE_EVERY)[: len(firsts)]
+    goes_further: Flags = reach <= firsts
+    goes_further |= np.abs(np.append(levels, -_FAR)[reach] - levels[firsts]) <= band
+    goes_further[::_PROBE_EVERY] = True
+    return firsts[goes_further]
 
 
 def _first_departures(levels: Integers, firsts: Integers, band: int) -> Integers:
