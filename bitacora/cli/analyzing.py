@@ -25,6 +25,8 @@ _Command = TypeVar("_Command", bound=Callable[..., None])
 
 def reading_flags(command: _Command) -> _Command:
     units = click.Choice(list(UNITS), case_sensitive=False)
+    whose = "De qué tanque es la presión, si el archivo no lo dice."
+    click.option("--sensor", metavar="TANQUE", help=whose)(command)
     click.option("--date-order", type=click.Choice(DATE_ORDERS), help="Orden de la fecha.")(command)
     click.option("--column", metavar="COLUMNA", help="La de presión: su nombre o su número.")(
         command
@@ -44,7 +46,8 @@ def analyze(path: Path, timezone: str | None, as_json: bool, **flags: Any) -> No
     try:
         for file in files_in_zip(content) if is_archive(content) else [Member(name, content)]:
             name = file.name
-            exports.append(read_monitor_file(file.content, zone=zone, mapping=Mapping(**flags)))
+            mapping = Mapping(**flags)
+            exports.append(read_monitor_file(file.content, zone=zone, mapping=mapping, name=name))
             name = path.name
     except Unreadable as error:
         raise refusal(name, error) from None

@@ -39,10 +39,14 @@ def import_(
     **flags: Any,
 ) -> None:
     """Guarda y lee los archivos del monitor: todos o ninguno."""
+    try:
+        mapping = Mapping(**flags)
+    except Unreadable as error:
+        raise refusal("--sensor", error) from None
     logbook, readings = invocation.logbook(), []
     with logbook.reading() as reader:
         for file in files.unpacked(map(_blob, paths)):
-            reading = files.read(reader, file, Mapping(**flags))
+            reading = files.read(reader, file, mapping)
             if isinstance(reading.result, Unreadable) and not keep_unread:
                 raise refusal(file.name, reading.result)
             readings.append(replace(reading, kept_as=tuple(sorted(set(keep_unread)))))

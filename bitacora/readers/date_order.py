@@ -14,7 +14,6 @@ from bitacora.readers.stamps import ABSENT, DATE_ORDERS, DAY, DateOrder, Stamps
 class Settled:
     order: DateOrder
     matters: bool = True  # False where every order gives the same dates, as with ISO
-    year_assumed_last: bool = False
 
 
 def settle_order(columns: Sequence[Stamps], *, example: str, line: int) -> Settled:
@@ -29,17 +28,18 @@ def settle_order(columns: Sequence[Stamps], *, example: str, line: int) -> Settl
         merit = {order: (_steady_midnights(columns[0], order), real[order]) for order in orders}
         orders = [order for order in orders if merit[order] == max(merit.values())]
     rivals = [order for order in orders[1:] if not np.array_equal(days[order], days[orders[0]])]
-    if "mdy" in rivals:
-        raise Unreadable(
-            f"No se sabe si en {quoted(example)} va primero el día o el mes, y nada en el archivo "
-            "lo aclara. Indica el orden de la fecha.",
-            line=line,
-            needs="date_order",
-        )
-    if rivals and (order := _by_their_spread(days, [orders[0], *rivals])):
+    if not rivals:
+        # A day such as 03/03 reads the same both ways, and says nothing of the next file.
+        return Settled(orders[0], matters=orders[:2] != ["dmy", "mdy"])
+    if rivals == ["ymd"] and (order := _by_their_spread(days, [orders[0], "ymd"])):
         return Settled(order)
-    # A day such as 03/03 reads the same both ways, and says nothing of the next file.
-    return Settled(orders[0], matters=orders[:2] != ["dmy", "mdy"], year_assumed_last=bool(rivals))
+    raise Unreadable(
+        f"No se sabe si en {quoted(example)} va primero el día o el "
+        f"{'mes' if 'mdy' in rivals else 'año'}, y nada en el archivo lo aclara. "
+        "Indica el orden de la fecha.",
+        line=line,
+        needs="date_order",
+    )
 
 
 def _by_their_spread(days: dict[DateOrder, Offsets], orders: list[DateOrder]) -> DateOrder | None:

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 
 from bitacora.readers.errors import Unreadable
 
@@ -14,6 +15,8 @@ _MARKS = (
 # Windows, DOS and old Macs. The first wins a tie.
 _CODE_PAGES = ("cp1252", "cp850", "mac_roman")
 _SPANISH = re.compile("[áéíóúñ°]|(?<=[A-Z])[ÁÉÍÓÚÑ](?![a-z])")
+# Panels made in Asia may write a figure in full-width forms, «－１．２０».
+_FULL_WIDTH = re.compile(r"[\uff0b\uff0d\uff0e]{0,2}[\uff10-\uff19][\uff0b\uff0d-\uff1a]*")
 _CONTROL = re.compile(rb"[\x00\x02\x04-\x08\x0e-\x19]")
 
 
@@ -21,6 +24,7 @@ def as_utf8(content: bytes) -> bytes:
     text = _transcode(content)
     if not text.isascii():
         text = text.replace(codecs.BOM_UTF8, b"")  # Files joined end to end have several.
+        text = with_plain_digits(text)
     # A logger that loses power leaves its last block padded.
     text = text.rstrip(b"\x00\x1a")
     if text.startswith(b"%PDF") or len(_CONTROL.findall(text[:4096])) > 40:
@@ -28,6 +32,12 @@ def as_utf8(content: bytes) -> bytes:
     if b"\r" in text:
         text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return text
+
+
+def with_plain_digits(text: bytes) -> bytes:
+    if b"\xef\xbc" not in text:  # how every full-width digit begins in UTF-8
+        return text
+    return _FULL_WIDTH.sub(lambda m: unicodedata.normalize("NFKC", m[0]), text.decode()).encode()
 
 
 def _wide_encoding(content: bytes) -> str | None:

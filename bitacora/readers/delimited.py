@@ -22,8 +22,6 @@ _QUOTE, _NEWLINE = b'"\n'
 
 def read_delimited(text: bytes) -> Grid:
     """`text` is UTF-8 with LF line ends."""
-    if re.match(rb"\s*<(\?xml|!doctype|html|table)", text, re.IGNORECASE):
-        raise Unreadable("El archivo es HTML o XML. Ábrelo en Excel y guárdalo como XLSX o CSV.")
     head = text[:65_536].decode(errors="ignore")
     lines = [line for line in re.sub(r'"[^"\n]*"', "x", head).split("\n")[:300] if line.strip()]
     separator = _separator(lines)

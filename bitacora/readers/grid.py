@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from bitacora.readers.decoding import with_plain_digits
 from bitacora.readers.errors import Unreadable
 
 MAX_CELLS = 30_000_000
@@ -133,7 +134,7 @@ class Grid:
             joined = "\0".join(cells)
             if joined.count("\0") >= len(cells):
                 joined = "\0".join(cell.replace("\0", "\ufffd") for cell in cells)
-            buffer += joined.encode() + b"\0"
+            buffer += with_plain_digits(joined.encode()) + b"\0"
             first_cells.append(first_cells[-1] + max(1, len(cells)))
             lines.append(line)
             check_size(cells=first_cells[-1], columns=len(cells), rows=len(lines))

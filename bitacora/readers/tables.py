@@ -8,6 +8,7 @@ from bitacora.readers.decoding import as_utf8
 from bitacora.readers.delimited import read_delimited
 from bitacora.readers.errors import Unreadable, quoted
 from bitacora.readers.grid import Grid
+from bitacora.readers.markup import is_markup, read_markup
 from bitacora.readers.words import fold
 from bitacora.readers.workbook import is_workbook, read_workbook
 
@@ -53,7 +54,10 @@ def check_file(content: bytes) -> None:
 def read_grids(content: bytes) -> list[Grid]:
     """Every sheet as it is, for readers that find their own header."""
     check_file(content)
-    return read_workbook(content) if is_workbook(content) else [read_delimited(as_utf8(content))]
+    if is_workbook(content):
+        return read_workbook(content)
+    text = as_utf8(content)
+    return read_markup(text) if is_markup(text) else [read_delimited(text)]
 
 
 def read_table(content: bytes, *, expecting: Collection[str] = ()) -> Table:

@@ -11,6 +11,7 @@ from bitacora.logbook.books.nom004.monitor import events, files
 from bitacora.logbook.books.nom004.monitor.importing import News, import_files, news_in
 from bitacora.logbook.books.nom004.monitor.kinds import DATE_ORDERS
 from bitacora.logbook.errors import Refused
+from bitacora.logbook.fields import clean_text
 from bitacora.logbook.recording import check_files
 from bitacora.logbook.roles import STAFF
 from bitacora.norms.nom004.alarms import classify_alarm
@@ -36,6 +37,10 @@ class Preview:
     # Names its controls. Files with the same columns share it, so one answer serves them all.
     group: str
     news: News | None
+
+    @property
+    def sensor_control(self) -> str:
+        return _sensor_control(self.reading.file)
 
     @property
     def extent(self) -> tuple[float, float] | None:
@@ -96,6 +101,7 @@ def _preview(file: Blob) -> Preview:
     reading = files.read(reader, file, Mapping())
     group = sha256((reading.result.layout or file.sha256).encode()).hexdigest()[:12]
     answers = {key: request.form.get(f"{key}.{group}") or None for key in files.MAPPING_KEYS}
+    answers["sensor"] = clean_text(request.form.get(_sensor_control(file), "")) or None
     if any(answers.values()):
         try:
             mapping = Mapping(**answers)  # type: ignore[arg-type]
@@ -105,6 +111,11 @@ def _preview(file: Blob) -> Preview:
     kept_as = tuple(what for what in MONITOR_DATA if what in request.form.getlist(f"keep.{group}"))
     news = news_in(reader, reading.export) if reading.export else None
     return Preview(replace(reading, kept_as=kept_as), group, news)
+
+
+def _sensor_control(file: Blob) -> str:
+    """One for each file, since those of two tanks have the same columns."""
+    return f"sensor.{sha256(f'{file.sha256} {file.name!a}'.encode()).hexdigest()[:12]}"
 
 
 def _grouped(previews: list[Preview]) -> dict[str, list[Preview]]:

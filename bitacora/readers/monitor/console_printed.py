@@ -14,7 +14,7 @@ from bitacora.readers.monitor.console_codes import printed_key
 from bitacora.readers.monitor.console_packed import check_console_file, merged_histories
 from bitacora.readers.monitor.export import Delivery, Mapping, MonitorExport
 from bitacora.readers.monitor.remarks import Remarks
-from bitacora.readers.monitor.timeline import UNREADABLE_ROWS, YEAR_ASSUMED_LAST
+from bitacora.readers.monitor.timeline import UNREADABLE_ROWS
 from bitacora.readers.stamps import ABSENT, DATE_ORDERS, DAY, Stamps, shape_of, stamps_of
 
 _ALARM_HEADER = re.compile(r"ID +CATEGORY +(DESCRIPTION) +(ALARM TYPE) +STATE +DATE +TIME")
@@ -52,8 +52,6 @@ def read_printed_reports(text: bytes, zone: ZoneInfo, mapping: Mapping) -> Monit
     lines = dated + reports.clocks
     stamps = stamps_of([line.stamp for line in lines])
     settled = Settled(mapping.date_order) if mapping.date_order else _order(stamps, dated, reports)
-    if settled.year_assumed_last:
-        remarks.add("fechas", YEAR_ASSUMED_LAST)
     walls = {}
     for line, day, clock in zip(lines, stamps.days[settled.order], stamps.clock, strict=True):
         if ABSENT in (day, clock):

@@ -7,6 +7,8 @@ from bitacora.readers.grid import Integers
 from bitacora.readers.monitor.units import UNITS
 from bitacora.readers.stamps import DATE_ORDERS, DateOrder
 
+MAX_SENSOR_NAME = 40
+
 
 @dataclass(frozen=True, kw_only=True)
 class Mapping:
@@ -15,6 +17,7 @@ class Mapping:
     unit: str | None = None
     column: str | int | None = None  # a name, or a number from 1; in long form, also a tag
     date_order: DateOrder | None = None
+    sensor: str | None = None  # whose pressure it is, in a file that has one
 
     def __post_init__(self) -> None:
         if self.unit is not None and self.unit not in UNITS:
@@ -27,6 +30,8 @@ class Mapping:
                 f"El orden de la fecha debe ser uno de estos: {', '.join(DATE_ORDERS)}.",
                 needs="date_order",
             )
+        if self.sensor is not None and len(self.sensor) > MAX_SENSOR_NAME:
+            raise Unreadable(f"El nombre del tanque pasa de {MAX_SENSOR_NAME} letras.")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

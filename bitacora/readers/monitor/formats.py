@@ -12,16 +12,19 @@ from bitacora.readers.decoding import as_utf8
 from bitacora.readers.delimited import read_delimited, unfolded
 from bitacora.readers.errors import Unreadable, quoted
 from bitacora.readers.grid import Grid
+from bitacora.readers.markup import is_markup, read_markup
 from bitacora.readers.monitor.alarm_events import in_order
 from bitacora.readers.monitor.alarm_table import read_alarm_log, read_wincc_alarms
 from bitacora.readers.monitor.console_packed import read_saved_replies
 from bitacora.readers.monitor.console_printed import read_printed_reports
+from bitacora.readers.monitor.date_parts import with_whole_dates
 from bitacora.readers.monitor.export import Mapping, MonitorExport, Series
 from bitacora.readers.monitor.pressure_columns import sensor_name, tags_in
 from bitacora.readers.monitor.pressure_table import read_pressure_table
 from bitacora.readers.monitor.remarks import Remarks
 from bitacora.readers.monitor.sections import sections
 from bitacora.readers.monitor.sensor_series import median_step
+from bitacora.readers.monitor.tanks import of_the_sensor, of_the_tank_in
 from bitacora.readers.monitor.timed_table import TimedTable, find_timed_table
 from bitacora.readers.tables import check_file
 from bitacora.readers.workbook import is_workbook, read_workbook
@@ -51,16 +54,26 @@ TABLE_FORMATS: tuple[Format[TimedTable], ...] = (
 
 
 def read_monitor_file(
-    content: bytes, *, zone: ZoneInfo, mapping: Mapping = _AS_THE_FILE_SAYS
+    content: bytes, *, zone: ZoneInfo, mapping: Mapping = _AS_THE_FILE_SAYS, name: str = ""
 ) -> MonitorExport:
     """Times with no offset are in `zone`. Raises `Unreadable`, and nothing else, on a bad file."""
     check_file(content)
+    export = _read_file(content, zone, mapping)
+    return of_the_sensor(export, mapping.sensor) if mapping.sensor else of_the_tank_in(export, name)
+
+
+def _read_file(content: bytes, zone: ZoneInfo, mapping: Mapping) -> MonitorExport:
+    read = partial(_read_sheet, zone=zone, mapping=mapping)
     if is_workbook(content):
-        read = partial(_read_sheet, zone=zone, mapping=mapping)
         return _joined(read_workbook(content), read, mapping, "hoja")
     text = as_utf8(content)
-    export = _first(TEXT_FORMATS, text, zone, mapping)
-    return export or _read_sheet(read_delimited(text), zone, mapping)
+    if is_markup(text):
+        return _joined(read_markup(text), read, mapping, "hoja")
+    if export := _first(TEXT_FORMATS, text, zone, mapping):
+        return export
+    grid = read_delimited(text)
+    del text  # The grid has its own copy, and a file may be 100 MB.
+    return read(grid)
 
 
 def _first(
@@ -73,7 +86,7 @@ def _first(
 
 
 def _read_sheet(grid: Grid, zone: ZoneInfo, mapping: Mapping) -> MonitorExport:
-    table = find_timed_table(unfolded(grid))
+    table = find_timed_table(with_whole_dates(unfolded(grid)))
     if parts := sections(table):
         return _joined(parts, partial(_read_section, zone=zone, mapping=mapping), mapping, "tabla")
     return _read_table(table, zone, mapping)
@@ -95,6 +108,8 @@ def _read_table(table: TimedTable, zone: ZoneInfo, mapping: Mapping) -> MonitorE
         error.tags = tags_in(table)
         raise
     tags = tags_in(table) if export.series else ()
+    for label in (table.grid.name, " ; ".join(" ".join(cells) for cells in table.titles)):
+        export = of_the_tank_in(export, label)
     return replace(export, columns=table.columns, sample=sample, tags=tags, layout=table.layout)
 
 

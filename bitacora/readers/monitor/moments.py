@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from bitacora.readers.errors import Unreadable
 from bitacora.readers.monitor.timed_table import TimedTable
+from bitacora.readers.monitor.titled_dates import names_a_day, no_date
 
 _OF_THE_REPORT = r"export\w*|reporte|report|impresion|printed|consulta"
 _LENGTH_OF_TIME = "transcurrido|elapsed|uptime|duracion|duration|(?:tiempo|time) (?:s|seg|sec|min)"
@@ -20,6 +21,7 @@ class When:
     clock: int | None = None
     half: int | None = None  # «a. m.» or «p. m.»
     clock_digits: int = 0  # where the clock is a bare 1130 or 113000
+    is_titled: bool = False  # the date is in a title, and `date` is only the first clock's column
 
     @property
     def last(self) -> int:
@@ -30,6 +32,8 @@ class When:
 def moments(table: TimedTable) -> list[When]:
     """Every moment that a row has, from left to right."""
     aside = table.named(f"{_OF_THE_REPORT}|{_LENGTH_OF_TIME}")
+    if table.has_only_clocks:
+        return _titled_moments(table, aside)
     found = _moments(table, aside) or _moments(table, [])
     if not found:
         raise Unreadable(
@@ -57,6 +61,13 @@ def _moments(table: TimedTable, aside: list[int]) -> list[When]:
         elif kind == "stamp":
             found.append(When(n, None, _half_after(table, n)))
     return found and found + [When(found[0].date, c, _half_after(table, c)) for c in clocks]
+
+
+def _titled_moments(table: TimedTable, aside: list[int]) -> list[When]:
+    clocks = [n for n, kind in enumerate(table.kinds) if kind == "clock" and n not in aside]
+    if not clocks or not any(map(names_a_day, (*table.titles, table.row(0)))):
+        raise no_date(table)
+    return [When(clocks[0], n, _half_after(table, n), is_titled=True) for n in clocks]
 
 
 def _bare_clock_digits(table: TimedTable, column: int) -> int:

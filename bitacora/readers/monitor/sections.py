@@ -43,7 +43,8 @@ def sections(table: TimedTable) -> list[Grid]:
 
 def _worded_rows(table: TimedTable) -> list[int]:
     """Those with no digit at either end of the cell where the others have their date."""
-    dated = (n for n, kind in enumerate(table.kinds) if kind in ("stamp", "date"))
+    timed = ("clock",) if table.has_only_clocks else ("stamp", "date")
+    dated = (n for n, kind in enumerate(table.kinds) if kind in timed)
     dates = table.column(next(dated, 0))
     text = np.frombuffer(dates.buffer, np.uint8)
     rows = np.flatnonzero(text[dates.starts] > ord("9"))

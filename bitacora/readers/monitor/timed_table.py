@@ -64,6 +64,10 @@ class TimedTable:
         return [cells[index] for cells in self.survey if cells[index]]
 
     @property
+    def has_only_clocks(self) -> bool:
+        return "clock" in self.kinds and not {*self.kinds} & {*_DATED}
+
+    @property
     def layout(self) -> str:
         described = "\n".join(map(fold_name, self.columns))
         return hashlib.sha256(described.encode()).hexdigest()[:16]
@@ -74,14 +78,17 @@ def find_timed_table(grid: Grid) -> TimedTable:
     counted = _counted_time_columns(head)
     kinds = [_kinds(cells, counted) for cells in head]
     above = _last_title(head, kinds)
-    first = _first_dated_row([[]] * above + kinds[above:])
+    first = _first_clock_row(head, kinds)
+    timed = {*_DATED, "clock"} if first is None else {"clock"}
     if first is None:
-        raise _no_dates(grid, head, kinds)
+        first = _first_dated_row([[]] * above + kinds[above:])
+    if first is None:
+        raise _no_dates(grid, head)
     header = _header_rows(head, kinds, first)
     stride = max(1, (len(grid) - len(head)) // _SPREAD_ROWS)
     rows = head[first:] + [grid.row(index) for index in range(len(head), len(grid), stride)]
     row_kinds = kinds[first:] + [_kinds(cells, counted) for cells in rows[len(head) - first :]]
-    dated = [n for n, row in enumerate(row_kinds) if {*row} & {*_DATED, "clock"}]
+    dated = [n for n, row in enumerate(row_kinds) if {*row} & timed]
     width = max(len(head[n]) for n in header) if header else max(len(rows[n]) for n in dated)
     if header:  # Unnamed columns count too, unless they are the halves of a decimal comma.
         usual = Counter(len(rows[n]) for n in dated).most_common(1)[0][0]
@@ -186,6 +193,20 @@ def _first_dated_row(kinds: list[list[Kind]]) -> int | None:
     return next(n for n in rows if sum(map(bool, kinds[n])) >= least)
 
 
+def _first_clock_row(head: list[Cells], kinds: list[list[Kind]]) -> int | None:
+    """Of a table whose rows have only a time, so that any date is a title's."""
+    as_dates: dict[Kind, Kind] = {"clock": "stamp", "stamp": "text", "date": "text"}
+    first = _first_dated_row([[as_dates.get(kind, kind) for kind in row] for row in kinds])
+    if first is None:
+        return None
+    rows = [{*row} for row in kinds[max(_header_rows(head, kinds, first), default=0) :]]
+    dated = sum(bool({*row} & {*_DATED}) for row in kinds)
+    is_dated = dated > 2 * sum("clock" in row for row in rows) or any(
+        "stamp" in row or ("date" in row and row & {"clock", "number"}) for row in rows
+    )
+    return None if is_dated else first
+
+
 def _header_rows(head: list[Cells], kinds: list[list[Kind]], first: int) -> list[int]:
     """The row of names, with any row of units under it or of groups over it."""
 
@@ -217,13 +238,7 @@ def _header_rows(head: list[Cells], kinds: list[list[Kind]], first: int) -> list
     return rows
 
 
-def _no_dates(grid: Grid, head: list[Cells], kinds: list[list[Kind]]) -> Unreadable:
-    for n, row in enumerate(kinds):
-        if "clock" in row:
-            return Unreadable(
-                "Las filas traen la hora, pero no la fecha. Exporta el archivo con fecha y hora.",
-                line=int(grid.lines[n]),
-            )
+def _no_dates(grid: Grid, head: list[Cells]) -> Unreadable:
     filled = [n for n, cells in enumerate(head) if not is_blank(cells)]
     if len(filled) < 2 or is_header(head[filled[-1]]):
         return Unreadable("El archivo no tiene filas de datos.")

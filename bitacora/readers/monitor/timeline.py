@@ -1,6 +1,7 @@
 """The time of each row of a table, from one column or from a date and a clock."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import islice
 from zoneinfo import ZoneInfo
@@ -14,6 +15,7 @@ from bitacora.readers.local_time import Placed, place, runs_backwards
 from bitacora.readers.monitor.moments import When
 from bitacora.readers.monitor.remarks import Remarks
 from bitacora.readers.monitor.timed_table import TimedTable, is_summary
+from bitacora.readers.monitor.titled_dates import names_a_day, titled_dates
 from bitacora.readers.numbers import read_numbers
 from bitacora.readers.stamps import (
     ABSENT,
@@ -28,10 +30,6 @@ from bitacora.readers.tables import is_blank
 from bitacora.readers.words import fold
 
 UNREADABLE_ROWS = "filas que no se pudieron leer"
-YEAR_ASSUMED_LAST = (
-    "Las fechas tienen el año con dos cifras y se leyeron con el año al final. "
-    "Si va al principio, indica el orden de la fecha."
-)
 # After so many, the other rows with no time are counted as lost without a look.
 _LOST_ROWS_CHECKED = 1000
 _NAMED_OFFSET = re.compile(r"(?<![a-z])(?:utc|gmt)(?![a-z])\s*(?:([-+−])(\d\d?):?(\d\d)?)?", re.I)
@@ -65,16 +63,28 @@ def read_timelines(
     table: TimedTable, whens: list[When], order: DateOrder | None, remarks: Remarks
 ) -> tuple[list[Timeline], DateOrder | None]:
     """Also gives the date order, where it mattered."""
-    columns = [_stamps(table, when) for when in whens]
+    titled = titled_dates(table, _clocks(table, whens[0]).clock) if whens[0].is_titled else None
+    dates = [table.column(when.date) if titled is None else titled for when in whens]
+
+    def date(row: int) -> str:
+        """The one written on that row, or else the next."""
+        return dates[0].text(row + int((dates[0].lengths[row:] > 0).argmax()))
+
+    columns = [_stamps(table, *pair) for pair in zip(whens, dates, strict=True)]
+    # An alarm's end with no date of its own has its start's, whose times run in order.
+    columns = [
+        replace(stamps, days=columns[0].days) if when.date == whens[0].date else stamps
+        for when, stamps in zip(whens, columns, strict=True)
+    ]
     _refuse_half_days(table, columns[0])
     order = order or _order_by_serial(table, columns[0]) or _order_by_heading(table, whens[0])
     if order:
         settled = Settled(order)
     else:
         row = int((columns[0].days["dmy"] != columns[0].days["mdy"]).argmax())
-        settled = settle_order(columns, example=table.row(row)[whens[0].date], line=table.line(row))
-    if settled.year_assumed_last:
-        remarks.add("fechas", YEAR_ASSUMED_LAST)
+        settled = settle_order(columns, example=date(row), line=table.line(row))
+    if whens[0].is_titled:
+        remarks.add("fechas", f"Las filas traen solo la hora: se fecharon a partir del {date(0)}.")
     timelines = []
     for stamps in columns:
         days = stamps.days[settled.order]
@@ -82,7 +92,7 @@ def read_timelines(
         wall *= DAY
         wall += stamps.clock
         timelines.append(Timeline(wall, stamps.offset, (days != ABSENT) & (stamps.clock != ABSENT)))
-    _refuse_if_mostly_impossible(table, whens[0], columns[0], timelines[0])
+    _refuse_if_mostly_impossible(table, date, columns[0], timelines[0])
     return timelines, settled.order if settled.matters else None
 
 
@@ -97,6 +107,7 @@ def report_undated(table: TimedTable, timeline: Timeline, remarks: Remarks) -> N
     def is_lost(row: int) -> bool:
         cells = table.grid.row(table.first_row + row)
         marker = bool(cells) and cells[0].startswith(("$RT_", "#"))
+        marker |= table.has_only_clocks and names_a_day(cells)
         return not (is_blank(cells) or cells in above or is_summary(cells) or marker)
 
     lost = np.fromiter(islice(filter(is_lost, map(int, undated)), _LOST_ROWS_CHECKED), np.intp)
@@ -110,28 +121,29 @@ def report_undated(table: TimedTable, timeline: Timeline, remarks: Remarks) -> N
     )
 
 
-def _stamps(table: TimedTable, when: When) -> Stamps:
-    dates = table.column(when.date)
+def _stamps(table: TimedTable, when: When, dates: Column) -> Stamps:
+    stamps = _clocks(table, when)
+    if when.clock is not None:
+        stamps = replace(stamps, days=_days_carried_down(dates, stamps.clock))
+    if (east := _stated_offset(table, when)) is not None:
+        stamps.offset[stamps.offset == ABSENT] = east
+    return stamps
+
+
+def _clocks(table: TimedTable, when: When) -> Stamps:
+    """What the column with the time of day says."""
+    stamps = read_stamps(table.column(when.last))
     if when.clock is None:
-        stamps = read_stamps(dates)
         # A midnight may lack its 00:00, but a date alone in its row is a title, or was cut short.
         if (bare := stamps.clock == ABSENT).any():
             stamps.clock[bare & (np.diff(table.grid.first_cells[table.first_row :]) > 1)] = 0
-    else:
-        stamps = read_stamps(table.column(when.clock))
-        if when.clock_digits:
-            stamps = replace(
-                stamps, clock=_bare_clocks(table.column(when.clock), when.clock_digits)
-            )
+    elif when.clock_digits:
+        stamps = replace(stamps, clock=_bare_clocks(table.column(when.clock), when.clock_digits))
     if when.half is not None:
         for half, rows in table.column(when.half).by_text().items():
             timed = rows[stamps.clock[rows] != ABSENT]
             if half[:1] in ("a", "A", "p", "P"):
                 stamps.clock[timed] = stamps.clock[timed] % _NOON + _NOON * (half[0] in "pP")
-    if when.clock is not None:
-        stamps = replace(stamps, days=_days_carried_down(dates, stamps.clock))
-    if (east := _stated_offset(table, when)) is not None:
-        stamps.offset[stamps.offset == ABSENT] = east
     return stamps
 
 
@@ -150,7 +162,9 @@ def _days_carried_down(dates: Column, clock: Offsets) -> dict[DateOrder, Offsets
     written = np.maximum.accumulate(np.arange(len(dates)) * ~blank)
     days = read_stamps(dates.take(written)).days
     if not runs_backwards(clock[clock != ABSENT].astype(np.int64)):
-        wraps = blank & (clock != ABSENT) & (np.diff(clock, prepend=clock[0]) < _HOUR - DAY)
+        timed = np.flatnonzero(clock != ABSENT)
+        wraps = np.zeros_like(blank)
+        wraps[timed[1:]] = blank[timed[1:]] & (np.diff(clock[timed]) <= _HOUR - DAY)
         midnights = np.cumsum(wraps)
         for day in {id(day): day for day in days.values()}.values():
             day += (midnights - midnights[written]) * (day != ABSENT)
@@ -207,7 +221,7 @@ def _order_by_serial(table: TimedTable, stamps: Stamps) -> DateOrder | None:
 
 
 def _refuse_if_mostly_impossible(
-    table: TimedTable, when: When, stamps: Stamps, timeline: Timeline
+    table: TimedTable, date: Callable[[int], str], stamps: Stamps, timeline: Timeline
 ) -> None:
     if timeline.known.all():
         return
@@ -217,7 +231,7 @@ def _refuse_if_mostly_impossible(
     if not known or np.count_nonzero(lost) > max(1, known / 20):
         row = int(lost.argmax())
         raise Unreadable(
-            f"La fecha u hora {quoted(table.row(row)[when.date])} no existe"
+            f"La fecha u hora {quoted(date(row))} no existe"
             + (" en ese orden de día, mes y año." if lost.any() else "."),
             line=table.line(row),
             needs="date_order" if lost.any() else None,

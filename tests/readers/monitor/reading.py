@@ -11,9 +11,9 @@ CENTRE = ZoneInfo("America/Mexico_City")
 TIJUANA = ZoneInfo("America/Tijuana")
 
 
-def read(content, zone=CENTRE, **mapping):
+def read(content, zone=CENTRE, name="", **mapping):
     content = content.encode() if isinstance(content, str) else content
-    return read_monitor_file(content, zone=zone, mapping=Mapping(**mapping))
+    return read_monitor_file(content, zone=zone, mapping=Mapping(**mapping), name=name)
 
 
 def refusal(content, **mapping):

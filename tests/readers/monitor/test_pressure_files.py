@@ -1,6 +1,7 @@
 import io
 from contextlib import suppress
 from datetime import datetime, timedelta
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -76,6 +77,23 @@ SAVED_AS = {
     "another column's unit": table("Fecha,Presión (pca),Barométrica,Unidad", "{t},{v},780,mbar"),
     "a unit beside each channel": table("Time,Ch1_Value,Ch1_Unit,Ch2_Value,Ch2_Unit", "{t},{v},inH2O,21,C"),
     "numbered points": table("Punto,Fecha,pca", "{n},{t},{v}"),
+    "full-width digits": CLEAN.replace("-1.2", "\uff0d\uff11\uff0e\uff12").replace("23:55", "\uff12\uff13\uff1a\uff15\uff15"),
+    "a column for each part": table("Año,Mes,Día,Hora,Min,Seg,pca,Min", "{t.year},{t.month},{t.day},{t.hour},{t.minute},0,{v},-9"),
+    "date in parts": table("Estación Uno\nDay;Month;Year;Hour;pca", "{t:%d;%b;%y;%H:%M};{c}"),
+    "time in parts": table("Fecha,Hora,Minuto,pca", "{t:%Y-%m-%d,%H,%M},{v}"),
+    "parts beside the whole": table("Año,Mes,Día,Fecha,pca", "{t:%Y,%m,%a},{t},{v}"),
+    "a web page": table(
+        "<html><head><title>Tanque 9</title><style>td {color: red}</style></head><body><h1>Unidad: pca</h1>"
+        "<table><tr><td colspan=2>Estaci&oacute;n Uno</td></tr><tr><th>Fecha<br>y hora</th><th>Presi&oacute;n</th></tr>",
+        "<TR>\n <TD>{t:%d/%m/%Y}&nbsp;{t:%H:%M}</TD> <TD><b>{c}</b></TD></TR>",
+    ) + "</table></body></html>",
+    "Excel 2003 XML": table(
+        '<?xml version="1.0"?><Workbook xmlns="urn:schemas-microsoft-com:office:spreadsheet"><Worksheet ss:Name="Hoja1"><Table>'
+        "<Row><Cell><Data>Fecha</Data></Cell><Cell><Data>Hora</Data></Cell><Cell><Data>Temp</Data></Cell><Cell><Data><![CDATA[pca]]></Data></Cell></Row>",
+        '<Row><Cell><Data ss:Type="DateTime">{t:%Y-%m-%d}T00:00:00.000</Data></Cell><Cell><Data ss:Type="DateTime">1899-12-31T{t:%H:%M}:00.000</Data></Cell>'
+        '<Cell ss:Index="4"><Data ss:Type="Number">{v:.17g}</Data><Comment><ss:Data>Ojo</ss:Data></Comment></Cell></Row>',
+    ) + '</Table></Worksheet><Worksheet ss:Name="Oculta"><Table><Row><Cell><Data>x</Data></Cell></Row></Table>'
+    "<WorksheetOptions><Visible>SheetHidden</Visible></WorksheetOptions></Worksheet></Workbook>",
     "intervals": table("Inicio,Fin,Estación,Presión (pca)", "{t},{t},Los Pinos,{v}"),
 }  # fmt: skip
 
@@ -254,10 +272,98 @@ def test_day_and_month_with_nothing_to_settle_them_are_asked_for():
     assert refusal(content, date_order="ymd").needs == "date_order"
 
 
-def test_a_short_year_is_read_last_and_the_file_says_so():
-    export = read("Fecha,pca\n25/03/26 10:00,1\n")
-    assert export.series[0].start == at("2026-03-25 10:00")
-    assert "año al final" in export.warnings[0]
+def test_a_short_year_that_could_be_first_or_last_is_asked_for():
+    content = "Fecha,pca\n25/03/26 10:00,1\n"
+    error = refusal(content)
+    assert (error.needs, "el día o el año" in str(error)) == ("date_order", True)
+    assert read(content, date_order="dmy").series[0].start == at("2026-03-25 10:00")
+    assert read(content, date_order="ymd").series[0].start == at("2025-03-26 10:00")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        table("Fecha:,2026-03-02\nHora,pca", "{t:%H:%M},{v}"),
+        table("Presiones del 2 de marzo de 2026\nImpreso el 05/03/2026\nHora;pca", "{t:%I:%M %p};{c}"),
+        table("Inicio: 2026-03-02 23:50,Estación Uno\nNo.,Hora,pca", "{n},{t:%H:%M:%S},{v}"),
+        "Día 02/03/2026\nHora,pca\n23:50,-1.2\n23:55,0.15\n\nDía 03/03/2026\nHora,pca\n0:00,2.01\n0:05,-6\n",
+        "2026-03-02\nHora,pca\n23:50,-1.2\n23:55,0.15\nPágina 2\n2026-03-02\nHora,pca\n0:00,2.01\n0:05,-6\n",
+        "Hora,pca\n2026-03-03\n0:05,-6\n0:00,2.01\n2026-03-02\n23:55,0.15\n23:50,-1.2\n",
+    ],
+)  # fmt: skip
+def test_rows_with_only_a_time_are_of_the_day_in_the_title(content):
+    export = read(content)
+    assert (pressures(export), export.series[0].times.tolist()) == ({"": VALUES}, TIMES)
+    assert ["solo la hora" in warning for warning in export.warnings] == [True]
+
+
+@pytest.mark.parametrize(
+    ("title", "clocks", "cause"),
+    [
+        ("Impreso: 2026-03-05", ("10:00", "10:05"), "no la fecha"),
+        ("2026-03-05 17:31", ("10:00", "10:05"), "no la fecha"),
+        ("Del 2026-03-01 al 2026-03-05", ("10:00", "10:05"), "no se sabe si son"),
+        ("2026-03-05", ("17:55", "18:00", "6:00", "6:05"), "si cambia el día"),
+        ("2026-03-05", ("0:05", "0:00", "23:55", "23:50"), "si cambia el día"),
+        ("Fecha: 03/04/2026", ("10:00", "10:05"), "«03/04/2026» va primero"),
+    ],
+)
+def test_a_title_that_leaves_the_day_in_doubt_dates_nothing(title, clocks, cause):
+    rows = "".join(f"{clock},1\n" for clock in clocks)
+    assert cause in str(refusal(f"{title}\nHora,pca\n{rows}"))
+
+
+def test_hourly_rows_with_the_date_written_once_go_on_into_the_next_day():
+    export = read("Fecha,Hora,pca\n2026-03-02,21:00,1\n,22:00,1\n,23:00,1\n,0:00,1\n")
+    assert export.series[0].times[-1] == at("2026-03-03 00:00")
+
+
+@pytest.mark.parametrize(
+    ("title", "name", "sensor", "expected"),
+    [
+        ("Tanque No. 02", "marzo.csv", None, "tanque 2"),
+        ("Tanque:,Magna", "", None, "magna"),
+        ("", "marzo/Presion_Tanque2_2026-03.csv", None, "tanque 2"),
+        ("Tanque 1", "TQ-02.csv", None, "tanque 1"),
+        ("Tanque 1", "", "3", "tanque 3"),
+        ("", "", "T3", "tanque 3"),
+        ("Tanques 1 y 2", "T1 2026.csv", None, ""),
+        ("Tanque 1 y 2", "tanque 2026-03.csv", None, ""),
+        ("Tanque de 40,000 L", "", None, ""),
+    ],
+)
+def test_where_no_heading_names_the_tank_something_else_may(title, name, sensor, expected):
+    export = read(f"{title}\n{CLEAN}", name=name, sensor=sensor)
+    assert pressures(export) == {expected: VALUES}
+
+
+def test_one_name_is_not_given_to_two_sensors():
+    content = table("Fecha,A (pca),B (pca)", "{t},{v},{n}")
+    assert refusal(content, sensor="1").needs == "column"
+    assert pressures(read(content, sensor="1", column=2)) == {"tanque 1": VALUES}
+
+
+def test_an_xls_reads_as_the_clean_file():
+    """Made with xlwt 1.3.0: a title, a blank row, a header, and MOMENTS and VALUES as cells."""
+    export = read(Path(__file__).with_name("pressure.xls").read_bytes())
+    assert (pressures(export), export.series[0].times.tolist()) == ({"": VALUES}, TIMES)
+
+
+def test_a_cell_that_spans_rows_is_said_of_each():
+    rows = "<tr><td rowspan=2>{t}<td>1<td>{v}<tr><td>2<td>{n}"
+    content = table("<table><tr><th>Fecha<th>Tanque<th>pca", rows) + "</table>"
+    assert pressures(read(content)) == {"tanque 1": VALUES, "tanque 2": [1, 2, 3, 4]}
+
+
+@pytest.mark.parametrize("ending", ["<td>-1.", "<td", "<td>1</td></tr><!-- <tr><td>"])
+def test_a_page_that_was_cut_short_is_refused(ending):
+    whole = SAVED_AS["a web page"].partition("</table>")[0]
+    assert "incompleto" in str(refusal(f"{whole}<tr><td>2026-03-03 00:10</td>{ending}"))
+
+
+def test_a_few_spans_do_not_become_millions_of_cells():
+    content = f"<table><tr><td rowspan=99999>{'x' * 100_000}" + "<tr><td>" * 1000 + "</table>"
+    assert "límite" in str(refusal(content))
 
 
 @pytest.mark.parametrize(

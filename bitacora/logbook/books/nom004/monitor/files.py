@@ -12,8 +12,8 @@ from bitacora.readers.archive import files_in_zip, is_archive
 from bitacora.readers.errors import Unreadable
 from bitacora.readers.monitor import read_monitor_file
 from bitacora.readers.monitor.export import Mapping, MonitorExport
-from bitacora.readers.monitor.timeline import YEAR_ASSUMED_LAST
 
+# What is said of one file and holds for all with its columns, unlike whose pressure it is.
 MAPPING_KEYS = ("unit", "column", "date_order")
 
 
@@ -33,7 +33,7 @@ class Reading:
 
     @property
     def indicated(self) -> Data:
-        given = {key: getattr(self.mapping, key) for key in MAPPING_KEYS}
+        given = {key: getattr(self.mapping, key) for key in (*MAPPING_KEYS, "sensor")}
         return {key: str(value) for key, value in given.items() if value is not None}
 
 
@@ -56,7 +56,7 @@ def read(reader: Reader, file: Blob, mapping: Mapping) -> Reading:
     if earlier is None:
         return reading
     said = reader.records([earlier.folio])[0].data
-    if reading.export and YEAR_ASSUMED_LAST not in " ".join(reading.export.warnings):
+    if reading.export:
         # Dates that settle their own order outrank what was said of another file's.
         said = {key: value for key, value in said.items() if key != "date_order"}
     recalled = {
@@ -73,7 +73,7 @@ def read(reader: Reader, file: Blob, mapping: Mapping) -> Reading:
 
 def _attempt(reader: Reader, file: Blob, mapping: Mapping) -> Reading:
     try:
-        export = read_monitor_file(file.content, zone=reader.zone, mapping=mapping)
+        export = read_monitor_file(file.content, zone=reader.zone, mapping=mapping, name=file.name)
     except Unreadable as error:
         return Reading(file, mapping, error)
     return Reading(file, mapping, export)

@@ -81,6 +81,7 @@ def news_in(reader: Reader, export: MonitorExport) -> News:
             warnings.append(
                 f"Ya había otro valor para {spanish.counted(len(disputed), 'lectura')}, desde el "
                 f"{first}. Vale el que se importó primero; si ese estaba mal, anula su importación."
+                + ("" if each.sensor else " Si este es de otro tanque, impórtalo diciendo de cuál.")
             )
     if export.until > reader.now.timestamp() + DAY_S:
         warnings.append(

@@ -64,6 +64,7 @@ IMPORT = product_kind(
     Integer("alarms", "Alarmas nuevas"),
     Text("unit", "Unidad indicada"),
     Text("column", "Columna indicada"),
+    Text("sensor", "Tanque indicado"),
     Choice("date_order", "Orden de la fecha indicado", options=DATE_ORDERS),
     Text("warnings", "Avisos", multiline=True),
     Text("unread", "Se guardó sin leer, porque", multiline=True),

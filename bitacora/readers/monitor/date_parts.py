@@ -1,0 +1,77 @@
+"""A table whose year, month and day, or hour and minute, have a column each."""
+
+import re
+from collections.abc import Iterator
+
+from bitacora.readers.grid import Grid
+from bitacora.readers.stamps import shape_of
+from bitacora.readers.tables import HEAD_ROWS
+from bitacora.readers.words import fold
+
+_HEADING = re.compile(
+    r"(?P<year>ano|anio|year|yr|aaaa|yyyy)|(?P<month>mes|month)|(?P<day>dia|day)"
+    r"|(?P<hour>hora|hour|hr|hh)|(?P<minute>minutos?|minutes?|min)"
+    r"|(?P<second>segundos?|seconds?|seg|sec|ss)"
+)
+_DATE, _CLOCK = ("year", "month", "day"), ("hour", "minute", "second")
+
+
+def with_whole_dates(grid: Grid) -> Grid:
+    """The year's column gets the date and the hour's the time. Every column keeps its number."""
+    for index in range(min(len(grid) - 1, HEAD_ROWS)):
+        header = grid.row(index)
+        if len(header) > 3 and (parts := _parts_named(header)):
+            under = range(index + 1, min(len(grid), index + 6))
+            parts = _needed(parts, [grid.row(each) for each in under])
+            if parts:
+                rows = _rows(grid, index, parts)
+                return Grid.of(rows, separator=grid.separator, name=grid.name)
+    return grid
+
+
+def _parts_named(header: tuple[str, ...]) -> dict[str, int]:
+    """«Min» is a minute only beside the hour: elsewhere it is a minimum."""
+    parts: dict[str, int] = {}
+    for column, name in enumerate(header):
+        found = _HEADING.fullmatch(fold(name)) if name[:1].isalpha() and len(name) < 12 else None
+        part = found and found.lastgroup
+        before = {"minute": "hour", "second": "minute"}.get(part or "")
+        if part and (before is None or parts.get(before) == column - 1):
+            parts.setdefault(part, column)
+    return parts
+
+
+def _needed(parts: dict[str, int], rows: list[tuple[str, ...]]) -> dict[str, int]:
+    """Less those of a date or a time that the rows also have whole."""
+    shapes = [shape for cells in rows for cell in cells if (shape := shape_of(cell))]
+    wanted: list[str] = []
+    if parts.keys() >= {*_DATE} and not any(shape.date for shape in shapes):
+        wanted += _DATE
+    if (wanted or "minute" in parts) and not any(shape.clock for shape in shapes):
+        wanted += _CLOCK
+    return {part: parts[part] for part in wanted if part in parts}
+
+
+def _rows(grid: Grid, header: int, parts: dict[str, int]) -> Iterator[tuple[int, list[str]]]:
+    width = max(parts.values()) + 1
+    for index, line in enumerate(grid.lines.tolist()):
+        cells = list(grid.row(index))
+        said = {part: cells[n] for part, n in parts.items()} if len(cells) >= width else {}
+        if index > header and any(map(str.isdigit, said.values())):
+            for column in parts.values():
+                cells[column] = ""
+            if "year" in parts:
+                cells[parts["year"]] = _date(said)
+            if "hour" in parts:
+                cells[parts["hour"]] = _clock(said)
+        yield line, cells
+
+
+def _date(said: dict[str, str]) -> str:
+    year = f"20{said['year']}" if len(said["year"]) == 2 else said["year"]
+    return f"{year}-{said['month']}-{said['day']}"
+
+
+def _clock(said: dict[str, str]) -> str:
+    hour, minute, second = (said.get(part, "0") for part in _CLOCK)
+    return f"{hour}:{minute}:{second}" if hour.isdigit() or minute != "0" else hour
