@@ -4,6 +4,8 @@ import codecs
 import re
 import unicodedata
 
+import numpy as np
+
 from bitacora.readers.errors import Unreadable
 
 _MARKS = (
@@ -22,16 +24,23 @@ _CONTROL = re.compile(rb"[\x00\x02\x04-\x08\x0e-\x19]")
 
 def as_utf8(content: bytes) -> bytes:
     text = _transcode(content)
-    if not text.isascii():
+    text = text.removeprefix(codecs.BOM_UTF8)
+    if b"\xef" in text:  # Both begin with it, and one byte is much quicker to look for.
         text = text.replace(codecs.BOM_UTF8, b"")  # Files joined end to end have several.
         text = with_plain_digits(text)
     # A logger that loses power leaves its last block padded.
     text = text.rstrip(b"\x00\x1a")
     if text.startswith(b"%PDF") or len(_CONTROL.findall(text[:4096])) > 40:
         raise Unreadable("El archivo no es texto ni una hoja de cálculo. Expórtalo a CSV o XLSX.")
-    if b"\r" in text:
-        text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    return text
+    return _with_lf(text) if b"\r" in text else text
+
+
+def _with_lf(text: bytes) -> bytes:
+    letters = np.frombuffer(text, np.uint8)
+    after_returns = letters.take(np.flatnonzero(letters == ord("\r")) + 1, mode="clip")
+    if (after_returns == ord("\n")).all():  # as Windows saves it, in one pass instead of three
+        return text.replace(b"\r", b"")
+    return text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 
 def with_plain_digits(text: bytes) -> bytes:

@@ -6,9 +6,10 @@ import unicodedata
 
 def fold(text: str) -> str:
     """«Presión_T1 (inH₂O)» gives «presion t1 inh2o»."""
-    letters = unicodedata.normalize("NFKD", text)
-    bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    return " ".join(re.findall(r"[^\W_]+", bare.casefold()))
+    if not text.isascii():
+        letters = unicodedata.normalize("NFKD", text)
+        text = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return " ".join(re.findall(r"[^\W_]+", text.casefold()))
 
 
 def fold_name(name: str) -> str:
