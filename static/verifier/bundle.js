@@ -6,8 +6,9 @@ const UNLISTED = ["data/entries.jsonl", "data/checkpoint.txt", "data/contents.tx
 
 async function verifyBundle(file, witness, progress) {
   const verifier = new Verifier(witness), { verdict } = verifier, entries = [];
+  let bag = null;
   try {
-    const bag = await Bag.open(file, progress);
+    bag = await Bag.open(file, progress);
     let last = null;
     for await (const line of linesOf(bag, "data/entries.jsonl")) {
       if ((last = verifier.add(line))) entries.push(last);
@@ -21,7 +22,7 @@ async function verifyBundle(file, witness, progress) {
     verdict.fail(null, error.message);
   }
   verdict.notices.push("El PDF y la hoja de cálculo son los que la estación selló al exportar, pero no se comprueba que digan lo mismo que los registros. En caso de duda, valen los registros.");
-  return { verdict, entries };
+  return { verdict, entries, bag };
 }
 
 async function* linesOf(bag, path) {

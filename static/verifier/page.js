@@ -38,7 +38,7 @@ async function verify() {
   if (myTurn === turn) byId("progress").hidden = true;
 }
 
-function tell({ verdict, entries }) {
+function tell({ verdict, entries, bag }) {
   if (!verdict.ok) {
     const problems = bullets(verdict.problems.map((each) => each.message));
     verdict.problems.forEach((each, index) => { problems.children[index].dataset.folio = each.folio ?? ""; });
@@ -46,7 +46,7 @@ function tell({ verdict, entries }) {
     byId("verdict").replaceChildren(element("div", "card unsound", element("h2", "", "La verificación falló"), problems, ...key));
     return;
   }
-  book = new Book(entries);
+  book = new Book(entries, new Autographs(bag));
   const { name, permit } = book.station, period = entries.at(-1).data;
   byId("verdict").replaceChildren(
     element("div", "card sound", element("h2", "", "El paquete está íntegro"), definitions([

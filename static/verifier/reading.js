@@ -25,14 +25,17 @@ const definitions = (pairs) => element("dl", "", ...pairs.flatMap(([label, text]
 
 class Book {
   #byId = new Map(); #names = new Map([["system", "Bitácora (automático)"]]); #remarks = new Map(); #texts = new Map();
+  #autographs; #signedLater = new Map();
 
-  constructor(entries) {
+  constructor(entries, autographs) {
     this.entries = entries;
+    this.#autographs = autographs;
     for (const entry of entries) {
       const { kind, data, folio } = entry;
       this.#byId.set(entry.id, entry);
       if (kind === "person") this.#names.set(data.handle, String(data.name));
       if (kind === "correction") this.#remark(this.#byId.get(data.corrects)?.folio, `${data.void ? "Anulado" : "Corregido"} en el folio ${folio}.`);
+      if (kind === "autograph") for (const id of [data.entries].flat()) this.#signedLater.set(id, entry);
       if (kind === "signature") for (const each of data.entries) this.#remark(each.folio, `Firma de supervisión de ${this.#nameOf(entry.author)}, en el folio ${folio}.`);
     }
   }
@@ -55,10 +58,20 @@ class Book {
       element("p", "muted", `${this.#shown(entry.occurred_at)} · ${this.#nameOf(entry.author)} · se registró el ${this.#shown(onTheSameClock(entry.recorded_at, entry.occurred_at))}`),
       ...remarks.map((remark) => element("p", remark.startsWith("Firma") ? "muted" : "remark", remark)),
       definitions(this.#facts(entry)),
+      element("div", "autographs", ...this.#autographsOf(entry).map(([each, caption]) => this.#autographs.figure(each.sha256, caption))),
       element("details", "", element("summary", "", "Ver el registro exacto"), element("pre", "", canonical(entry))));
   }
 
   #remark(folio, text) { this.#remarks.set(folio, [...(this.#remarks.get(folio) ?? []), text]); }
+
+  // Each with its caption. One given afterwards is in an entry of its own.
+  #autographsOf(entry) {
+    const later = this.#signedLater.get(entry.id);
+    return [
+      ...(entry.autographs ?? []).map((each) => [each, `Firma autógrafa de ${each.name}`]),
+      ...(later?.autographs ?? []).map((each) => [each, `Firma autógrafa de ${each.name}, puesta después, en el folio ${later.folio}`]),
+    ];
+  }
 
   #nameOf(handle) { return this.#names.get(handle) ?? handle; }
 
@@ -66,19 +79,18 @@ class Book {
 
   #textOf(entry) {
     if (!this.#texts.has(entry)) {
-      const said = [this.#labelOf(entry), this.#nameOf(entry.author), entry.occurred_at, ...this.#facts(entry).map(([, text]) => text)];
+      const said = [this.#labelOf(entry), this.#nameOf(entry.author), entry.occurred_at, ...[...this.#facts(entry), ...this.#autographsOf(entry)].map(([, text]) => text)];
       this.#texts.set(entry, folded(said.join(" ")));
     }
     return this.#texts.get(entry);
   }
 
-  #facts({ kind, data, files = [], autographs = [] }) {
+  #facts({ kind, data, files = [] }) {
     const { changes, ...rest } = data, corrected = kind === "correction" && isObject(changes) && this.#byId.get(data.corrects);
     return [
       ...this.#pairs(corrected ? rest : data, own(LABELS.kinds, kind)?.fields),
       ...(corrected ? this.#pairs(changes, own(LABELS.kinds, corrected.kind)?.fields).map(([label, text]) => [`Ahora, ${label.toLowerCase()}`, text]) : []),
       ...files.map((file) => ["Archivo", String(file.name)]),
-      ...autographs.map((each) => ["Firma autógrafa", String(each.name)]),
     ];
   }
 

@@ -1,9 +1,14 @@
+import json
+import re
 from zipfile import ZipFile
 
 import pytest
 import segno
 from playwright.sync_api import expect
 
+from bitacora.logbook.autographs import Hand, autographs_of, sign_by_hand
+from bitacora.logbook.roles import Actor
+from tests.books import STROKES
 from tests.commands import Commands
 from tests.frozen.verdicts import BUNDLES, VERDICTS, agrees
 
@@ -52,6 +57,9 @@ def test_a_bundles_own_page_reads_and_searches_its_entries(book, cli, page, tmp_
     )
     book.correct(note, notes="Válvula apretada")
     book.sign(note)
+    with book.logbook.writing() as writer:
+        hand = autographs_of([Hand("Ana Ruiz", STROKES)])
+        sign_by_hand(writer, Actor("supervisora", "web"), [note.folio], hand)
     cli("rekey")
     cli("export", tmp_path / "out.zip")
     with ZipFile(tmp_path / "out.zip") as archive:
@@ -66,6 +74,9 @@ def test_a_bundles_own_page_reads_and_searches_its_entries(book, cli, page, tmp_
     (found,) = page.locator("#entries article").all_inner_texts()
     assert "<img src=x onerror=alert(1)>" in found
     assert f"Corregido en el folio {note.folio + 1}" in found
+    assert "Firma autógrafa de Ana Ruiz, puesta después" in found
+    x, y = json.loads(STROKES)["strokes"][0][0]
+    expect(page.locator("#entries figure path")).to_have_attribute("d", re.compile(f"^M{x},{y}L"))
     page.set_input_files("#checkpoint-file", tmp_path / "out.zip")
     expect(page.locator("#checkpoint")).not_to_be_empty()
     seal = page.input_value("#checkpoint")
