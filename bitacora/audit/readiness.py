@@ -16,14 +16,16 @@ from bitacora.logbook.books.nom004.operation import UNLOADING, condition_topic
 from bitacora.logbook.books.nom004.rounds import ROUND
 from bitacora.logbook.books.nom004.sounding import sounding
 from bitacora.logbook.books.nom004.testing.review import review
-from bitacora.logbook.books.nom004.testing.station_file import station_file
+from bitacora.logbook.books.nom004.testing.station_file import StationFile, station_file
 from bitacora.logbook.deadlines import Deadline, deadlines
 from bitacora.logbook.kinds import AUTOGRAPHS, CLOSES
 from bitacora.logbook.reader import Reader
 from bitacora.norms.nom004.deadlines import maintenance_due
 
-State = Literal["met", "due", "missing", "exempt"]
+# «elsewhere» is for a duty that no entry can show.
+State = Literal["met", "due", "missing", "exempt", "elsewhere"]
 _MOST_FOLIOS = 5
+_YEAR_S = 365 * 86_400
 _EXEMPT = "El SRV ya estaba instalado el 23 de junio de 2018 y no se ha modificado."
 
 
@@ -41,6 +43,7 @@ class Duty:
 def duties(reader: Reader) -> dict[str, list[Duty]]:
     """By chapter."""
     due = {each.key: each for each in deadlines(reader)}
+    papers = station_file(reader)
     file = {
         check.key: Duty(
             check.section,
@@ -50,13 +53,13 @@ def duties(reader: Reader) -> dict[str, list[Duty]]:
             _latest_of(reader, _FILE_KINDS[check.key]),
             "file",
         )
-        for check in station_file(reader).checks
+        for check in papers.checks
     }
     return {
         "6. Diseño e instalación": [file["prototype"], file["installation"]],
         "7. Prueba inicial": [_initial_test(reader, due.get("test.initial"))],
         "8. Operación": list(_operation(reader, due)),
-        "9. Mantenimiento": list(_maintenance(reader, due)),
+        "9. Mantenimiento": [*_maintenance(reader, due), _modifications(reader, papers)],
         "10 y 12. Prueba periódica y su informe": list(
             _periodic_test(reader, due.get("test.periodic"))
         ),
@@ -143,6 +146,13 @@ def _initial_test(reader: Reader, owed: Deadline | None) -> Duty:
 
 def _operation(reader: Reader, due: dict[str, Deadline]) -> Iterator[Duty]:
     yield _shown_by_the_laboratory(reader, due.get("test.periodic"))
+    yield Duty(
+        "8.3",
+        "Compatible con vehículos con recuperación de vapores a bordo",
+        "elsewhere",
+        "Ninguna prueba de la norma lo mide. Tenlo a la mano en los documentos del fabricante.",
+        _latest_of(reader, "test_report"),
+    )
     yield _alarm_system(reader)
     yield from _by_the_monitor(reader)
     yield _unloadings(reader)
@@ -258,6 +268,7 @@ def _maintenance(reader: Reader, due: dict[str, Deadline]) -> Iterator[Duty]:
         "programme",
     )
     yield _competence(reader, sorted({each.last.folio for each in quarterly if each.last}))
+    yield _disabling_work(reader)
     yield from (_by_deadline(each, "round") for each in quarterly)
     orders = tasks.open_orders(reader)
     is_late = any(each.agreed and each.due < reader.today for each in orders)
@@ -270,6 +281,31 @@ def _maintenance(reader: Reader, due: dict[str, Deadline]) -> Iterator[Duty]:
         [each.record.folio for each in orders],
         otherwise="missing" if is_late else "due",
     )
+
+
+def _disabling_work(reader: Reader) -> Duty:
+    """The book knows of no work but what was written in it, so it only counts that."""
+    duty = partial(Duty, "9.4", "Trabajos que inhabilitan el SRV, anotados")
+    work = reader.marked(tasks.DISABLED, since=int(reader.now.timestamp()) - _YEAR_S)
+    if not work:
+        return duty("exempt", "Ningún trabajo anotado en el último año lo dejó fuera de servicio.")
+    fact = (
+        f"Hay {spanish.counted(len(work), 'trabajo')} en el último año; el más reciente, el "
+        f"{spanish.long_day(work[-1].at.date())}."
+    )
+    return duty("met", fact, tuple(each.folio for each in work[-_MOST_FOLIOS:]))
+
+
+def _modifications(reader: Reader, papers: StationFile) -> Duty:
+    duty = partial(Duty, "9.6", "Modificaciones incluidas en el proyecto ejecutivo")
+    if (modified := reader.latest(MODIFIED)) is None:
+        return duty("exempt", "No hay ninguna modificación del SRV anotada.")
+    day = spanish.long_day(modified.at.date())
+    if papers.unreflected:
+        fact = f"Ninguna versión del proyecto incluye la del {day}."
+        return duty("missing", fact, (modified.folio,), "file")
+    fact = f"El proyecto incluye la última, del {day}."
+    return duty("met", fact, (modified.folio, papers.versions[0].folio))
 
 
 def _competence(reader: Reader, folios: list[int]) -> Duty:

@@ -16,7 +16,15 @@ from bitacora.web.visit import visit
 
 pages = Blueprint("exporting", __name__)
 navigation.offer(
-    pages, navigation.Place("exporting.index", "Exportar", "package", navigation.RECORDS, order=40)
+    pages,
+    navigation.Place(
+        "exporting.index",
+        "Exportar",
+        "package",
+        navigation.RECORDS,
+        hint="PDF, hoja de cálculo y paquete",
+        order=40,
+    ),
 )
 
 _TYPES = {

@@ -32,6 +32,7 @@ navigation.offer(
         "Inspección",
         "clipboard-pen",
         navigation.RECORDS,
+        hint="Qué consta, y la visita",
         order=35,
         also=("ink", "witnesses"),
     ),

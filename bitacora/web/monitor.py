@@ -25,6 +25,7 @@ navigation.offer(
         "chart-line",
         navigation.SYSTEM,
         book="nom004",
+        hint="Gráfica y archivos del monitor",
         order=30,
         also=("importing",),
     ),

@@ -33,6 +33,7 @@ navigation.offer(
         "git-compare",
         navigation.SYSTEM,
         book="nom004",
+        hint="Alarmas y hallazgos por explicar",
         order=40,
     ),
 )
@@ -124,9 +125,9 @@ def _to_reconcile() -> Iterator[Notice]:
         return
     if missing := reconciliation.about_to_be_forgotten(reader):
         yield Notice(
-            title="El monitor está por olvidar lecturas que no has importado",
-            text=f"Las del {spanish.long_day(missing.first)} cumplen 12 meses el "
-            f"{spanish.long_day(missing.forgotten_on)}.",
+            title="Importa los registros de presión del monitor",
+            text=f"Faltan desde el {spanish.long_day(missing.first)}, y el monitor puede "
+            "borrarlos cuando cumplen 12 meses.",
             icon="file-input",
             url=url_for("importing.upload"),
             action="Importar",

@@ -1,4 +1,5 @@
 import re
+from datetime import UTC, datetime
 from io import BytesIO
 
 import pytest
@@ -59,6 +60,28 @@ def test_an_existing_station_owes_sections_6_and_7_only_after_a_modification(ins
     assert of_6_and_7() == {"exempt"}
     book.record("modification", notes="Otro procesador")
     assert "exempt" not in of_6_and_7()
+
+
+def test_readiness_has_disabling_work_and_modifications(book):
+    def of(section):
+        (duty,) = (each for each in states(book).values() if each.section == section)
+        return duty.state, duty.folios
+
+    assert [of(each)[0] for each in ("8.3", "9.4", "9.6")] == ["elsewhere", "exempt", "exempt"]
+    now = datetime.now(UTC).replace(microsecond=0).isoformat()
+    work = book.record("maintenance", by="tecnico", **ALL, disables_srv=True, ended_at=now, at=now)
+    assert of("9.4") == ("met", (work.folio,))
+    change = book.record("modification", notes="Otro procesador")
+    assert of("9.6") == ("missing", (change.folio,))
+    version = book.record(
+        "project_version",
+        version="Rev. 2",
+        dated="2020-01-01",
+        parts=["system"],
+        includes_modification=True,
+        files={"proyecto.pdf": b"%PDF"},
+    )
+    assert of("9.6") == ("met", (change.folio, version.folio))
 
 
 def test_the_inspection_view_only_reads_until_the_session_ends(book, enter):

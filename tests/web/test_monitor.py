@@ -35,6 +35,16 @@ def test_the_preview_asks_records_nothing_and_remembers_the_answer(book, enter):
     assert [book.find(size + each).data["readings"] for each in (1, 2)] == [12, 12]
 
 
+def test_each_file_is_told_its_tank_and_the_next_is_not_taken_for_the_same(book, enter):
+    person, size = enter("operador"), book.size
+    first, second = (f"Fecha,pca\n2026-03-14 10:00,{pca}".encode() for pca in (1, -1))
+    control = re.search(r'name="(sensor\.\w+)"', preview(person, first).text)[1]
+    confirm(person, first, **{control: "2"})
+    confirm(person, second)
+    imports = [book.find(size + each).data for each in (1, 2)]
+    assert [(each.get("sensor"), each["readings"]) for each in imports] == [("2", 1), (None, 1)]
+
+
 def test_the_preview_offers_a_long_files_tags_and_bears_a_dead_sensor(book, enter):
     person = enter("operador")
     tagged = b"Fecha,Tag,Valor (pca)\n" + b"".join(
