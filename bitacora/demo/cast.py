@@ -70,7 +70,7 @@ class Scribe(Writer):
             occurred_at=data.pop("occurred_at", None),
             data=data,
             files=files,
-            autographs=_autograph(self.name_of(by), self.log.size % 4),
+            autographs=autograph_of(self.name_of(by), self.log.size % 4),
         )
         record = submit(self, submission).record
         if record.kind.by_worker:
@@ -88,7 +88,7 @@ class Scribe(Writer):
 
 
 @cache
-def _autograph(name: str, variant: int) -> tuple[Blob, ...]:
+def autograph_of(name: str, variant: int) -> tuple[Blob, ...]:
     """Loops whose shape comes from the name, a little different each time."""
     hand, tremor = random.Random(name), random.Random(f"{name}{variant}")  # noqa: S311
     heights = [70, *(hand.uniform(12, 48) * tremor.uniform(0.85, 1.15) for _ in range(7))]

@@ -60,9 +60,10 @@ def _from_the_last_shift() -> Iterator[Notice]:
         return
     (record,) = reader.records([last.folio])
     if record.author != visit.actor.author:
-        left = counted(len(record.data.get("open", ())), "pendiente")
+        count = len(record.data.get("open", ()))
+        left = f"con {counted(count, 'pendiente')}" if count else "sin pendientes"
         yield Notice(
-            title=f"{reader.name_of(record.author)} entregó el turno con {left}",
+            title=f"{reader.name_of(record.author)} entregó el turno {left}",
             text=f"«{record.data['notes'][:200]}»" if "notes" in record.data else "",
             icon=HANDOVER.icon,
             url=url_for("book.entry", folio=record.folio),

@@ -50,7 +50,8 @@ def index() -> Response:
             return done(back, f"Firmaste {spanish.counted(len(signed), 'registro')}.")
     reader = visit.reader
     days = unsigned_days(reader)
-    day = parse_day(request.args["day"]) if "day" in request.args else min(days, default=None)
+    asked = parse_day(request.args["day"]) if "day" in request.args else None
+    day = asked if asked in days else min(days, default=None)
     if folio:
         record = record_or_404(folio)
         related = dossiers(reader, [record, *reader.as_corrected(record.corrections)])

@@ -8,7 +8,7 @@ from PIL import Image
 from playwright.sync_api import sync_playwright
 
 from bitacora.demo import fill_demo
-from bitacora.demo.cast import PASSWORD
+from bitacora.demo.cast import PASSWORD, autograph_of
 from bitacora.logbook.opening import open_installation
 from bitacora.resources import DOCS
 from tests.browser.tablet import CHROMIUM, Server, Tablet
@@ -35,7 +35,17 @@ def take(server, tablet):
     tablet.sees("Firma de Mateo")
     tablet.tap("Regular")
     tablet.fill(tank="1", litres="20000")
-    tablet.sign()
+    (drawn,) = autograph_of("Mateo Ficticio", 0)
+    tablet.page.locator("[data-pad]").evaluate(
+        """(pad, strokes) => {
+            const {strokes: lines, height} = JSON.parse(strokes);
+            const larger = lines.map((line) => line.map(([x, y]) => [x * 1.5 | 0, y * 2]));
+            const drawing = {width: 900, height: height * 2, strokes: larger};
+            pad.querySelector("input").value = JSON.stringify(drawing);
+            pad.dispatchEvent(new Event("refilled"));
+        }""",
+        drawn.content.decode(),
+    )
     shoot("descarga")
     tablet.tap("Guardar en la bitácora")
     tablet.sees("en curso")

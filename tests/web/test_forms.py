@@ -71,3 +71,8 @@ def test_the_form_offers_to_end_the_unloading_that_is_under_way(book, enter):
     page = enter("operador").get("/new/unloading").text
     assert f"/entries/{unloading.folio}/end" in page
     assert f"/entries/{test.folio}/end" not in page
+
+
+def test_a_day_with_nothing_to_sign_gives_way_to_one_that_has(book, enter):
+    book.record("note", notes="Falta firmarla")
+    assert "Falta firmarla" in enter("supervisora").read("/signatures?day=2020-01-01")
