@@ -1,7 +1,5 @@
 """A deadline that passed is written in the book, once."""
 
-from datetime import date
-
 from bitacora.logbook.books.common import OVERDUE, overdue_topic
 from bitacora.logbook.deadlines import Deadline, deadlines
 from bitacora.logbook.reader import Reader
@@ -15,7 +13,7 @@ def unwritten(reader: Reader) -> list[Deadline]:
     return [
         each
         for each in overdue
-        if each.due >= _opened(reader)
+        if each.due >= reader.opened_on
         and not reader.latest(overdue_topic(each.key, each.due.isoformat()))
     ]
 
@@ -28,7 +26,3 @@ def write_down(writer: Writer) -> None:
             THE_PRODUCT,
             data | ({"section": deadline.section} if deadline.section else {}),
         )
-
-
-def _opened(reader: Reader) -> date:
-    return reader.local(reader.records([1])[0].entry.recorded_at).date()

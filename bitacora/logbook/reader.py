@@ -145,6 +145,10 @@ class Reader:
     def today(self) -> date:
         return self.now.date()
 
+    @cached_property
+    def opened_on(self) -> date:
+        return self.local(self.records([1])[0].entry.recorded_at).date()
+
     def local(self, moment: datetime | int) -> datetime:
         """A time, or seconds since the epoch, with the offset that the station had then."""
         if not isinstance(moment, datetime):

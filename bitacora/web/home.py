@@ -47,10 +47,9 @@ def may_open(endpoint: str) -> bool:
 @pages.app_template_global()
 def is_unknown(deadline: Deadline) -> bool:
     """It ran out before the book was opened, and nobody has copied its date from the paper one."""
-    reader = visit.reader
     if deadline.last or deadline.work or not deadline.binding or deadline.status != "overdue":
         return False
-    return deadline.due < reader.local(reader.records([1])[0].entry.recorded_at).date()
+    return deadline.due < visit.reader.opened_on
 
 
 @pages.app_template_filter()

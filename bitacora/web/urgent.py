@@ -1,14 +1,16 @@
 """What stays at the top of every page: an alarm that is sounding, and deadlines that passed."""
 
 from collections.abc import Iterator
+from typing import Literal
 
 from flask import Blueprint, request, url_for
 
 from bitacora.logbook import spanish
 from bitacora.logbook.books.nom004.sounding import counting_down, sounding
-from bitacora.logbook.deadlines import deadlines
+from bitacora.logbook.deadlines import Deadline, deadlines
 from bitacora.logbook.roles import STAFF
 from bitacora.web import notices
+from bitacora.web.home import is_unknown
 from bitacora.web.notices import Notice
 from bitacora.web.visit import visit
 
@@ -45,20 +47,27 @@ def _alarm() -> Iterator[Notice]:
 
 @notices.shown(pages, "everywhere")
 def _overdue() -> Iterator[Notice]:
-    missed = sorted(
-        (each for each in deadlines(visit.reader) if each.status == "overdue"),
-        key=lambda each: each.due,
-    )
-    if missed and request.endpoint != "home.due":
-        groups = list(dict.fromkeys(each.group for each in missed))
-        yield Notice(
-            title=_of_this_station(
-                spanish.counted(len(missed), "plazo vencido", "plazos vencidos")
-            ),
-            text=spanish.listed(
-                groups if len(groups) <= 3 else [*groups[:2], f"{len(groups) - 2} más"]
-            ),
-            icon="calendar-x",
-            url=url_for("home.due"),
-            tone="danger",
+    if request.endpoint == "home.due":
+        return
+    past = [each for each in deadlines(visit.reader) if each.status == "overdue"]
+    if missed := [each for each in past if not is_unknown(each)]:
+        yield _about(missed, "plazo vencido", "plazos vencidos", "danger")
+    elif past:
+        yield _about(
+            past, "plazo sin dato de la última vez", "plazos sin dato de la última vez", "warning"
         )
+
+
+def _about(
+    found: list[Deadline], one: str, many: str, tone: Literal["danger", "warning"]
+) -> Notice:
+    groups = list(dict.fromkeys(each.group for each in sorted(found, key=lambda each: each.due)))
+    return Notice(
+        title=_of_this_station(spanish.counted(len(found), one, many)),
+        text=spanish.listed(
+            groups if len(groups) <= 3 else [*groups[:2], f"{len(groups) - 2} más"]
+        ),
+        icon="calendar-x",
+        url=url_for("home.due"),
+        tone=tone,
+    )

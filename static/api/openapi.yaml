@@ -124,6 +124,7 @@ paths:
         - {name: unit, in: query, schema: {enum: [pca, Pa, hPa, kPa, mbar, mmH2O, psi]}}
         - {name: column, in: query, description: "The pressure column's name, or its number from 1.", schema: {type: string}}
         - {name: date_order, in: query, schema: {enum: [dmy, mdy, ymd]}}
+        - {name: sensor, in: query, description: "Whose pressure a file of one sensor has: a tank's number, or a name.", schema: {type: string}}
       requestBody: {required: true, content: *bytes}
       responses:
         <<: *problems

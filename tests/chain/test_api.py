@@ -65,6 +65,7 @@ def test_imports_findings_and_deadlines_agree_with_the_commands(program, book, c
     assert due == cli.json("deadlines", "--as-of", "2026-05-01")
     assert program.get("checkpoint").decode() == cli("checkpoint").stdout
     assert "p.csv" in program.post("imports?name=p.csv", 422, data=b"hola")["detail"]
+    assert program.post("imports?name=p.csv&sensor=2", 200, data=content)["readings"] > 0
 
 
 def holds(old_size, new_size, old_root, new_root, proof):

@@ -155,7 +155,7 @@ def theirs(app, book):
 def test_no_page_shows_or_changes_another_station(app, book, theirs):
     number = theirs.book.logbook.number
     pages = [f"{url}?station={number}" for url in addresses(app, "GET", theirs)]
-    pages += ["/entries?q=algo", f"/entries?folio={theirs.note.id}", "/entries?author=ajena"]
+    pages += ["/entries?q=algo", f"/entries?q={theirs.note.folio}", "/entries?author=ajena"]
     export = background.jobs(theirs.book.logbook)[0].token
     file = f"/entries/{theirs.note.folio}/files/1"
     sought = {"/entries", file, f"/exports/{export}/bundle", "/tablets", "/equipment/i-1"}

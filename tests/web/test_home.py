@@ -20,7 +20,9 @@ def test_nobody_is_greeted_by_an_abbreviation(full_name, greeted):
 def test_a_date_from_before_the_book_is_unknown_until_it_is_copied_from_paper(book, enter):
     visitor = enter("supervisora")
     assert "Mantenimiento trimestral Sin dato" in visitor.read("/deadlines")
+    assert "12 plazos sin dato" in visitor.read("/entries")
     visitor.save("/new/carried-over", maintenance="2026-01-15")
+    assert "9 plazos vencidos" in visitor.read("/entries")
     assert "Mantenimiento trimestral Venció hace" in visitor.read("/deadlines")
 
 

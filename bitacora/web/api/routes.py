@@ -122,7 +122,7 @@ def file(station: str, sha256: str) -> Response:
 def import_file(station: str) -> Data:
     caller = Caller.admitted(IMPORT)
     logbook = caller.logbook(station)
-    asked = reading.parameters("name", *files.MAPPING_KEYS)
+    asked = reading.parameters("name", "sensor", *files.MAPPING_KEYS)
     sent = Blob(asked.pop("name", ""), reading.body(MAX_FILE_BYTES))
     check_files([sent])
     try:
