@@ -29,7 +29,13 @@ pages = Blueprint("equipment", __name__)
 navigation.offer(
     pages,
     navigation.Place(
-        "equipment.index", "Equipos", "fuel", navigation.SYSTEM, book="nom004", order=6
+        "equipment.index",
+        "Equipos",
+        "fuel",
+        navigation.SYSTEM,
+        book="nom004",
+        hint="Marca, modelo e historial",
+        order=6,
     ),
 )
 

@@ -22,6 +22,7 @@ navigation.offer(
         "Programa anual",
         "calendar-days",
         navigation.SYSTEM,
+        hint="Lo programado y lo realizado",
         book="nom004",
         order=7,
     ),

@@ -45,7 +45,13 @@ pages = Blueprint("rounds", __name__)
 navigation.offer(
     pages,
     navigation.Place(
-        "rounds.index", "Ronda trimestral", "list-checks", navigation.SYSTEM, book="nom004", order=5
+        "rounds.index",
+        "Ronda trimestral",
+        "list-checks",
+        navigation.SYSTEM,
+        book="nom004",
+        hint="Revisión equipo por equipo",
+        order=5,
     ),
 )
 

@@ -29,7 +29,14 @@ from bitacora.web.visit import visit
 pages = Blueprint("work", __name__)
 navigation.offer(
     pages,
-    navigation.Place("work.index", "Trabajos", "clipboard-list", navigation.RECORDS, order=12),
+    navigation.Place(
+        "work.index",
+        "Trabajos",
+        "clipboard-list",
+        navigation.RECORDS,
+        hint="Órdenes y tareas periódicas",
+        order=12,
+    ),
 )
 
 _DONE_SHOWN = 10
