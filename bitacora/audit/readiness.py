@@ -20,6 +20,7 @@ from bitacora.logbook.books.nom004.testing.station_file import StationFile, stat
 from bitacora.logbook.deadlines import Deadline, deadlines
 from bitacora.logbook.kinds import AUTOGRAPHS, CLOSES
 from bitacora.logbook.reader import Reader
+from bitacora.logbook.records import Record
 from bitacora.norms.nom004.deadlines import maintenance_due
 
 # «elsewhere» is for a duty that no entry can show.
@@ -150,8 +151,7 @@ def _operation(reader: Reader, due: dict[str, Deadline]) -> Iterator[Duty]:
         "8.3",
         "Compatible con vehículos con recuperación de vapores a bordo",
         "elsewhere",
-        "Ninguna prueba de la norma lo mide. Tenlo a la mano en los documentos del fabricante.",
-        _latest_of(reader, "test_report"),
+        "Ningún registro lo demuestra. Ten a la mano el documento del fabricante que lo indique.",
     )
     yield _alarm_system(reader)
     yield from _by_the_monitor(reader)
@@ -267,8 +267,10 @@ def _maintenance(reader: Reader, due: dict[str, Deadline]) -> Iterator[Duty]:
         ("componente fuera del programa", "componentes fuera del programa"),
         "programme",
     )
-    yield _competence(reader, sorted({each.last.folio for each in quarterly if each.last}))
-    yield _disabling_work(reader)
+    latest = reader.records(sorted({each.last.folio for each in quarterly if each.last}))
+    work = [each for each in latest if each.kind.name != "carried_over"]
+    yield _competence(reader, work)
+    yield _work_logged(reader, work)
     yield from (_by_deadline(each, "round") for each in quarterly)
     orders = tasks.open_orders(reader)
     is_late = any(each.agreed and each.due < reader.today for each in orders)
@@ -283,17 +285,19 @@ def _maintenance(reader: Reader, due: dict[str, Deadline]) -> Iterator[Duty]:
     )
 
 
-def _disabling_work(reader: Reader) -> Duty:
-    """The book knows of no work but what was written in it, so it only counts that."""
-    duty = partial(Duty, "9.4", "Trabajos que inhabilitan el SRV, anotados")
-    work = reader.marked(tasks.DISABLED, since=int(reader.now.timestamp()) - _YEAR_S)
-    if not work:
-        return duty("exempt", "Ningún trabajo anotado en el último año lo dejó fuera de servicio.")
-    fact = (
-        f"Hay {spanish.counted(len(work), 'trabajo')} en el último año; el más reciente, el "
-        f"{spanish.long_day(work[-1].at.date())}."
-    )
-    return duty("met", fact, tuple(each.folio for each in work[-_MOST_FOLIOS:]))
+def _work_logged(reader: Reader, preventive: list[Record]) -> Duty:
+    """The book knows of no work but what was written in it, so it only says what that was."""
+    duty = partial(Duty, "9.4", "Trabajos que afectan o inhabilitan el SRV, anotados")
+    if disabling := reader.marked(tasks.DISABLED, since=int(reader.now.timestamp()) - _YEAR_S):
+        fact = (
+            f"En el último año hay {spanish.counted(len(disabling), 'trabajo')} con el SRV fuera "
+            f"de servicio. Última vez: {spanish.long_day(disabling[-1].at.date())}."
+        )
+        return duty("met", fact, tuple(each.folio for each in disabling[-_MOST_FOLIOS:]))
+    if preventive:
+        fact = "Ningún trabajo anotado en el último año dejó el SRV fuera de servicio."
+        return duty("met", fact, tuple(each.folio for each in preventive[-_MOST_FOLIOS:]))
+    return duty("due", "Todavía no hay mantenimiento preventivo en esta bitácora.", (), "round")
 
 
 def _modifications(reader: Reader, papers: StationFile) -> Duty:
@@ -308,9 +312,8 @@ def _modifications(reader: Reader, papers: StationFile) -> Duty:
     return duty("met", fact, (modified.folio, papers.versions[0].folio))
 
 
-def _competence(reader: Reader, folios: list[int]) -> Duty:
+def _competence(reader: Reader, work: list[Record]) -> Duty:
     label = "Personal competente"
-    work = [each for each in reader.records(folios) if each.kind.name != "carried_over"]
     if not work:
         return Duty(
             "9.3", label, "due", "Todavía no hay mantenimiento en esta bitácora.", (), "competence"

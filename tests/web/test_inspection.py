@@ -67,7 +67,7 @@ def test_readiness_has_disabling_work_and_modifications(book):
         (duty,) = (each for each in states(book).values() if each.section == section)
         return duty.state, duty.folios
 
-    assert [of(each)[0] for each in ("8.3", "9.4", "9.6")] == ["elsewhere", "exempt", "exempt"]
+    assert [of(each)[0] for each in ("8.3", "9.4", "9.6")] == ["elsewhere", "due", "exempt"]
     now = datetime.now(UTC).replace(microsecond=0).isoformat()
     work = book.record("maintenance", by="tecnico", **ALL, disables_srv=True, ended_at=now, at=now)
     assert of("9.4") == ("met", (work.folio,))
