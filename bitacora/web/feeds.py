@@ -2,10 +2,12 @@
 
 import os
 from collections.abc import Iterator
+from dataclasses import replace
 
 from flask import Blueprint, Response, render_template, url_for
 
 from bitacora.ledger.entry import Data
+from bitacora.logbook import spanish
 from bitacora.logbook.errors import Refused
 from bitacora.logbook.fields import Integer, Text, parse_fields
 from bitacora.logbook.roles import ADMINS, TECHNICIANS
@@ -51,6 +53,7 @@ _CONSOLE = (
 _CODE = Password(
     "code", "Código de seguridad", new=True, required=False, help="Solo si la consola lo pide."
 )
+_KEEPS_THE_CODE = "En blanco, sigue el que ya tiene. Para quitarlo, borra antes la dirección."
 _FOLDER = Text(
     "folder",
     "Carpeta",
@@ -87,9 +90,9 @@ def index() -> str:
 def set_console() -> Response:
     needs_book("nom004")
     stored = station_settings().get(console.SETTING)
-    form = Form(
-        (*_CONSOLE, _CODE), {"port": console.USUAL_PORT, "minutes": 15} | stored | {"code": None}
-    )
+    code_field = replace(_CODE, help=_KEEPS_THE_CODE) if stored.get("code") else _CODE
+    usual = {"port": console.USUAL_PORT, "minutes": 15}
+    form = Form((*_CONSOLE, code_field), usual | stored | {"code": None})
     with form.catching():
         if form.sent:
             typed = form.values()
@@ -98,11 +101,18 @@ def set_console() -> Response:
             if "host" not in given:
                 _store(console.SETTING, {})
                 return done(url_for(".index"), "La consola ya no se consultará.")
+            if given["host"].count(":") == 1:  # written with its port, as `poll` takes it
+                written = console.Console.at(given["host"])
+                given |= {"host": written.host, "port": written.port}
+            # A stored code goes to no address but the one that it was given for.
+            if not code and all(given[key] == stored.get(key) for key in ("host", "port")):
+                code = stored.get("code", "")
             target = console.Console(given["host"], given["port"], code)
             visit.close()
             imported = console.poll(visit.logbook, target, visit.actor)
             _store(console.SETTING, given | {"code": code})
-            return done(url_for(".index"), f"La consola contestó: {imported}.")
+            news = spanish.counted(imported.alarms, "alarma nueva", "alarmas nuevas")
+            return done(url_for(".index"), f"La consola contestó, con {news}.")
     lead = "Veeder-Root TLS-350 o TLS-450. Solo se le hacen consultas; nada en ella cambia."
     return form.plain_page("Consola de tanques", lead, button="Probar y guardar", back=_back())
 

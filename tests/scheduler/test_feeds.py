@@ -76,6 +76,14 @@ def test_a_wrong_code_gets_silence_and_one_shaped_like_a_setting_is_never_sent(t
         Console("127.0.0.1", tls.port, "S50100")
 
 
+def test_the_page_takes_an_address_with_its_port_and_keeps_the_code(book, tls, enter):
+    admin, tls.code = enter("admin"), "123456"
+    address = {"host": f"127.0.0.1:{tls.port}", "port": "10001"}
+    admin.save("/feeds/console", **address, minutes="15", code="123456")
+    admin.save("/feeds/console", **address, minutes="1")
+    assert "Se consulta 127.0.0.1 cada minuto." in admin.read("/feeds")
+
+
 def test_scheduled_polls_write_only_news(book, tls, enter, clock):
     tls.hangs_up = True
     enter("admin").save("/feeds/console", host="127.0.0.1", port=str(tls.port), minutes="15")
