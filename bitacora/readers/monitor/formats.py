@@ -25,7 +25,8 @@ from bitacora.readers.monitor.remarks import Remarks
 from bitacora.readers.monitor.sections import sections
 from bitacora.readers.monitor.sensor_series import median_step
 from bitacora.readers.monitor.tanks import of_the_sensor, of_the_tank_in
-from bitacora.readers.monitor.timed_table import TimedTable, find_timed_table
+from bitacora.readers.monitor.timed_table import Cells, TimedTable, find_timed_table
+from bitacora.readers.monitor.titled_dates import names_a_day
 from bitacora.readers.tables import check_file
 from bitacora.readers.workbook import is_workbook, read_workbook
 
@@ -88,12 +89,24 @@ def _first(
 def _read_sheet(grid: Grid, zone: ZoneInfo, mapping: Mapping) -> MonitorExport:
     table = find_timed_table(with_whole_dates(unfolded(grid)))
     if parts := sections(table):
-        return _joined(parts, partial(_read_section, zone=zone, mapping=mapping), mapping, "tabla")
+        return _read_sections(parts, zone, mapping)
     return _read_table(table, zone, mapping)
 
 
-def _read_section(grid: Grid, zone: ZoneInfo, mapping: Mapping) -> MonitorExport:
-    return _read_table(find_timed_table(grid), zone, mapping)
+def _read_sections(parts: list[Grid], zone: ZoneInfo, mapping: Mapping) -> MonitorExport:
+    """A title that names the day holds for every table under it."""
+    day: tuple[Cells, ...] = ()
+
+    def read_one(part: Grid) -> MonitorExport:
+        nonlocal day
+        table = find_timed_table(part)
+        if table.has_only_clocks:
+            own = tuple(filter(names_a_day, table.titles))
+            day = own or day
+            table = replace(table, titles=table.titles if own else (*day, *table.titles))
+        return _read_table(table, zone, mapping)
+
+    return _joined(parts, read_one, mapping, "tabla")
 
 
 def _read_table(table: TimedTable, zone: ZoneInfo, mapping: Mapping) -> MonitorExport:
@@ -108,7 +121,7 @@ def _read_table(table: TimedTable, zone: ZoneInfo, mapping: Mapping) -> MonitorE
         error.tags = tags_in(table)
         raise
     tags = tags_in(table) if export.series else ()
-    for label in (table.grid.name, " ; ".join(" ".join(cells) for cells in table.titles)):
+    for label in (table.grid.name, " ".join(" ".join(cells) for cells in table.titles)):
         export = of_the_tank_in(export, label)
     return replace(export, columns=table.columns, sample=sample, tags=tags, layout=table.layout)
 

@@ -22,6 +22,7 @@ _OF_SOMETHING_ELSE = re.compile(
     r"\b(impre[sn]|print|genera|export|emi[ts]i|crea[dtc]|descarga|download|consulta|elabora"
     r"|calibra|instala|versi|firmware|revisi|vigen|venc)"
 )
+_OF_A_DAY = re.compile("|fecha|dia|date|day")
 _HOUR = 3600
 _MOST_TITLES = 5_000
 _ADVICE = "Exporta el archivo con fecha y hora en cada fila."
@@ -73,9 +74,10 @@ def _dates_in(titles: list[Cells], first_clock: int) -> list[str]:
         for found in _DATE.finditer(line):
             date = line[found.start() : found.start("clock") if found["clock"] else found.end()]
             date = re.sub(r"\D+$", "", date)
-            if not (shape := shape_of(date)) or not shape.date:
-                continue
             label, read = fold(line[read : found.start()]), found.end()
+            # A garbled date still ends the day before: its rows are reported, and not misdated.
+            if not shape_of(date) and not _OF_A_DAY.fullmatch(label):
+                continue
             at = int(stamps_of([found["clock"]]).clock[0]) if found["clock"] else first_clock
             if not _OF_SOMETHING_ELSE.search(label) and abs(at - first_clock) < 60:
                 dates.append(date)

@@ -313,6 +313,21 @@ def test_a_title_that_leaves_the_day_in_doubt_dates_nothing(title, clocks, cause
     assert cause in str(refusal(f"{title}\nHora,pca\n{rows}"))
 
 
+def test_one_days_title_serves_each_tanks_table_under_it():
+    tables = (table(f"Tanque {n}\nHora,pca", "{t:%H:%M},{v}") for n in (1, 2))
+    export = read("Fecha: 2026-03-02\n" + "\n".join(tables))
+    assert [(each.sensor, each.times.tolist()) for each in export.series] == [
+        ("tanque 1", TIMES),
+        ("tanque 2", TIMES),
+    ]
+
+
+def test_rows_under_a_garbled_date_are_not_given_the_day_before():
+    export = read("Fecha: 14/03/2026\nHora,pca\n10:00,1\nFecha: 15/O3/2026\n10:05,2\n")
+    assert pressures(export) == {"": [1]}
+    assert export.warnings[-1].startswith("Línea 5")
+
+
 def test_hourly_rows_with_the_date_written_once_go_on_into_the_next_day():
     export = read("Fecha,Hora,pca\n2026-03-02,21:00,1\n,22:00,1\n,23:00,1\n,0:00,1\n")
     assert export.series[0].times[-1] == at("2026-03-03 00:00")
