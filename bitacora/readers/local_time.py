@@ -33,11 +33,9 @@ def place(wall: Integers, zone: ZoneInfo) -> Placed:
     days = wall // DAY
     firsts = np.append(0, np.flatnonzero(days[1:] != days[:-1]) + 1)
     counts = np.diff(firsts, append=len(wall))
-    listed = days[firsts].tolist()
-    dawn = {day: offset(day * DAY - 1, zone) for day in set(listed)}
-    dusk = {day: offset(day * DAY + DAY, zone, fold=1) for day in set(listed)}
-    times = wall - np.repeat([dawn[day] for day in listed], counts)
-    rows = np.flatnonzero(np.repeat([dawn[day] != dusk[day] for day in listed], counts))
+    dawn, dusk = _offsets_around(days[firsts].tolist(), zone)
+    times = wall - np.repeat(dawn, counts)
+    rows = np.flatnonzero(np.repeat(dawn != dusk, counts))
     seconds = wall[rows].tolist()
     first, second = (np.array([offset(s, zone, fold=f) for s in seconds], int) for f in (0, 1))
     times[rows] = wall[rows] - first
@@ -57,6 +55,21 @@ def offset(wall: int, zone: ZoneInfo, *, fold: int = 0) -> int:
     moment = _EPOCH + timedelta(seconds=wall)
     east = zone.utcoffset(moment.replace(fold=1) if fold else moment)
     return int(east.total_seconds()) if east else 0
+
+
+def _offsets_around(days: list[int], zone: ZoneInfo) -> tuple[Integers, Integers]:
+    """As each day begins and ends. Clocks never change twice in a week, so most need no look."""
+
+    def around(first: int, count: int) -> tuple[int, int]:
+        return offset(first * DAY - 1, zone), offset((first + count) * DAY, zone, fold=1)
+
+    weeks = {week: around(week * 7, 7) for week in {day // 7 for day in days}}
+    found = {
+        day: week if (week := weeks[day // 7])[0] == week[1] else around(day, 1)
+        for day in set(days)
+    }
+    dawn, dusk = np.array([found[day] for day in days], np.int64).T
+    return dawn, dusk
 
 
 def _second_pass(wall: Integers, rows: Indexes) -> Indexes | None:

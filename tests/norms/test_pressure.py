@@ -2,7 +2,7 @@ import json
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -157,6 +157,14 @@ def test_a_series_cut_into_files_in_any_order_has_the_findings_of_the_whole(file
         parts.append(File(whole.times[inside], whole.micro_pca[inside], whole.step_s, start, end))
     random.shuffle(parts)
     assert found(*parts) == found(whole)
+
+
+@settings(max_examples=15)
+@given(st.randoms(use_true_random=True))
+def test_a_sensor_that_only_drifts_agrees_with_the_slow_reading(random):
+    hundredths = accumulate(random.choice([-2, -1, 1, 2] * 60 + [-30, 30]) for _ in range(700))
+    file = steady([each / 100 for each in hundredths])
+    assert found(file) == slowly([file])
 
 
 def test_one_more_day_loads_a_day_of_the_five_years_stored():

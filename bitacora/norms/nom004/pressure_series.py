@@ -115,7 +115,7 @@ def _possible_firsts(readings: Readings, levels: Integers, band: int, lasting_s:
 
 def _less_the_enclosed(levels: Integers, firsts: Integers, band: int) -> Integers:
     """Drops those whose stretch ends within that of an earlier one, as a stuck sensor's all do."""
-    if len(firsts) <= len(levels) // 16:  # too few to be worth it
+    if len(firsts) <= len(levels) // 2:  # too few to be worth it
         return firsts
     probes = firsts[::_PROBE_EVERY]
     reach = np.repeat(_first_departures(levels, probes, band), _PROBE_EVERY)[: len(firsts)]
