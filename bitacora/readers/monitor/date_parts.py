@@ -14,6 +14,9 @@ _HEADING = re.compile(
     r"|(?P<second>segundos?|seconds?|seg|sec|ss)"
 )
 _DATE, _CLOCK = ("year", "month", "day"), ("hour", "minute", "second")
+_PLAINLY_OF_A_CLOCK = ("minuto", "minute", "segundo", "second")
+# A program that takes the parts for quantities writes «3.0» and «2,026».
+_NUMBER_FORMAT = re.compile(r"[.,]0{1,2}$|(?<=^2)[., ](?=[0-9]{3})")
 
 
 def with_whole_dates(grid: Grid) -> Grid:
@@ -30,13 +33,14 @@ def with_whole_dates(grid: Grid) -> Grid:
 
 
 def _parts_named(header: tuple[str, ...]) -> dict[str, int]:
-    """«Min» is a minute only beside the hour: elsewhere it is a minimum."""
+    """Away from the hour, «Min» may be a minimum and «Minutos» a duration."""
+    names = [fold(name) if len(name) < 12 else "" for name in header]
+    named = [found.lastgroup if (found := _HEADING.fullmatch(name)) else None for name in names]
     parts: dict[str, int] = {}
-    for column, name in enumerate(header):
-        found = _HEADING.fullmatch(fold(name)) if name[:1].isalpha() and len(name) < 12 else None
-        part = found and found.lastgroup
-        before = {"minute": "hour", "second": "minute"}.get(part or "")
-        if part and (before is None or parts.get(before) == column - 1):
+    for column, part in enumerate(named):
+        larger = {"minute": "hour", "second": "minute"}.get(part or "")
+        beside = named[max(0, column - 1) : column + 2]
+        if part and (larger is None or larger in beside or names[column] in _PLAINLY_OF_A_CLOCK):
             parts.setdefault(part, column)
     return parts
 
@@ -47,7 +51,7 @@ def _needed(parts: dict[str, int], rows: list[tuple[str, ...]]) -> dict[str, int
     wanted: list[str] = []
     if parts.keys() >= {*_DATE} and not any(shape.date for shape in shapes):
         wanted += _DATE
-    if (wanted or "minute" in parts) and not any(shape.clock for shape in shapes):
+    if (wanted or parts.keys() >= {"hour", "minute"}) and not any(shape.clock for shape in shapes):
         wanted += _CLOCK
     return {part: parts[part] for part in wanted if part in parts}
 
@@ -56,7 +60,8 @@ def _rows(grid: Grid, header: int, parts: dict[str, int]) -> Iterator[tuple[int,
     width = max(parts.values()) + 1
     for index, line in enumerate(grid.lines.tolist()):
         cells = list(grid.row(index))
-        said = {part: cells[n] for part, n in parts.items()} if len(cells) >= width else {}
+        given = parts.items() if len(cells) >= width else ()
+        said = {part: _NUMBER_FORMAT.sub("", cells[column]) for part, column in given}
         if index > header and any(map(str.isdigit, said.values())):
             for column in parts.values():
                 cells[column] = ""

@@ -80,6 +80,7 @@ SAVED_AS = {
     "full-width digits": CLEAN.replace("-1.2", "\uff0d\uff11\uff0e\uff12").replace("23:55", "\uff12\uff13\uff1a\uff15\uff15"),
     "a column for each part": table("Año,Mes,Día,Hora,Min,Seg,pca,Min", "{t.year},{t.month},{t.day},{t.hour},{t.minute},0,{v},-9"),
     "date in parts": table("Estación Uno\nDay;Month;Year;Hour;pca", "{t:%d;%b;%y;%H:%M};{c}"),
+    "parts in any order, as quantities": table("Minuto;pca;Año;Mes;Día;Hora", "{t.minute}.0;{v};2,026;3.0;{t.day}.0;{t.hour}.0"),
     "time in parts": table("Fecha,Hora,Minuto,pca", "{t:%Y-%m-%d,%H,%M},{v}"),
     "parts beside the whole": table("Año,Mes,Día,Fecha,pca", "{t:%Y,%m,%a},{t},{v}"),
     "a web page": table(
