@@ -15,7 +15,7 @@ from bitacora.ledger.upgrade import upgrade
 from bitacora.logbook.opening import DATABASE_FILE, open_installation
 from bitacora.resources import MIGRATIONS
 from bitacora.web.app import create_app
-from tests.books import Book
+from tests.books import Book, behind_its_back
 from tests.commands import Commands
 from tests.frozen.make_release import RELEASES, answers
 from tests.visitors import Visitor
@@ -51,6 +51,14 @@ def test_it_says_what_it_said_and_goes_on(release, restored):
             kind: folio for folio, kind in enumerate(then["entries"].values(), 1)
         }.values():
             admin.get(f"/entries/{folio}")
+
+
+def test_a_book_that_an_earlier_release_indexed_is_indexed_again_on_opening(book, cli):
+    note = book.record("note", notes="Empaque nuevo")
+    behind_its_back(book, "DELETE FROM words")
+    behind_its_back(book, "UPDATE stations SET projection_version = projection_version - 1")
+    assert [each["folio"] for each in cli.json("entries", "--search", "empaque")] == [note.folio]
+    assert book.problems() == []
 
 
 def with_a_careless_migration(folder):

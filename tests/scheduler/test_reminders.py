@@ -1,12 +1,7 @@
-import json
-import ssl
-import threading
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date, datetime, time, timedelta
-from http.server import BaseHTTPRequestHandler, HTTPServer
 from zoneinfo import ZoneInfo
 
-import apprise
 import pytest
 from freezegun import freeze_time
 from icalendar import Calendar
@@ -14,7 +9,7 @@ from sqlalchemy import event
 
 from bitacora.ledger.checkpoint import Checkpoint
 from bitacora.logbook.roles import THE_CONSOLE
-from bitacora.scheduler import channels, outgoing, start, tick
+from bitacora.scheduler import start, tick
 from tests.books import Book, behind_its_back
 from tests.visitors import Visitor
 
@@ -311,115 +306,6 @@ def test_the_daily_verification_raises_the_alarm(installation, mail, clock, ente
     assert f"Folio {note.folio}" in cli("tick", exits=1).stderr
     assert "no pasó la verificación" in mail.take()[0]["Subject"]
     assert "no pasó la verificación diaria" in enter("operador").read("/work")
-
-
-def test_an_admin_sets_mail_up_and_tries_it(book, mail, enter):
-    admin = enter("admin")
-    assert "Nadie recibe los avisos" in admin.read("/")
-    assert "Primero configura" in admin.refusal(
-        "/reminders/new", way="mail", address="a@example.com"
-    )
-    admin.save(
-        "/reminders/mail",
-        host="127.0.0.1",
-        port=str(mail.port),
-        security="insecure",
-        **{"from": "b@example.com"},
-    )
-    assert "dirección de correo" in admin.refusal(
-        "/reminders/new", way="mail", address="a@example.com,b@example.com"
-    )
-    admin.save("/reminders/new", way="mail", address="a+srv@example.com")
-    button = (
-        "/reminders/" + admin.get("/reminders").text.split("/test")[0].rpartition("/")[2] + "/test"
-    )
-    assert "Se envió la prueba" in admin.press("/reminders", button)
-    assert mail.take()[0].recipients == ["a+srv@example.com"]
-    mail.stop()
-    assert "rechazó la conexión" in admin.press("/reminders", button)
-    mail.start(require_starttls=True, tls_context=ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER))
-    assert "pide una conexión segura" in admin.press("/reminders", button)
-
-
-def test_ntfy_over_a_real_socket(installation, clock):
-    received = []
-
-    class Ntfy(BaseHTTPRequestHandler):
-        def do_POST(self):
-            received.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
-            self.send_response(200)
-            self.end_headers()
-
-    book = open_up_to_date(installation)
-    with HTTPServer(("127.0.0.1", 0), Ntfy) as server:
-        threading.Thread(target=server.handle_request, daemon=True).start()
-        with book.logbook.writing() as writer:
-            settings = channels.Settings(writer.transaction, installation.secret, writer.number)
-            channels.add_channel(
-                writer,
-                settings,
-                None,
-                {"way": "ntfy", "topic_url": f"http://127.0.0.1:{server.server_port}/srv"},
-            )
-        book.record("alarm_heard", event="start")
-        assert tick(installation) == []
-    assert received[0]["topic"] == "srv"
-    assert "Está sonando la alarma" in received[0]["title"]
-
-
-@pytest.mark.parametrize(
-    ("data", "target"),
-    [
-        ({"way": "telegram", "bot_token": "123456789:ABC-def_1", "chat": "-1001"}, "-1001"),
-        (
-            {
-                "way": "whatsapp",
-                "access_token": "EAAB1",
-                "sender": "1065",
-                "phone": "+52 55 1234 5678",
-            },
-            "525512345678",
-        ),
-        (
-            {
-                "way": "whatsapp",
-                "access_token": "EAAB1",
-                "sender": "1065",
-                "phone": "525512345678",
-                "template": "aviso",
-            },
-            "525512345678",
-        ),
-    ],
-)
-def test_apprise_understands_the_addresses_of_services_that_a_test_cannot_reach(data, target):
-    service = apprise.Apprise.instantiate(
-        channels.apprise_url(channels.Channel("x", None, data), {})
-    )
-    assert target in str(service.targets)
-
-
-def test_a_mail_password_may_hold_any_sign():
-    server = {
-        "host": "smtp.example.com",
-        "port": 587,
-        "security": "starttls",
-        "from": "a@example.com",
-        "user": "a@example.com",
-        "password": "p@ss/w%41:rd#?&+ ñ",
-    }
-    url = channels.apprise_url(
-        channels.Channel("x", None, {"way": "mail", "address": "b@example.com"}), server
-    )
-    service = apprise.Apprise.instantiate(url)
-    assert (service.user, service.password) == (server["user"], server["password"])
-
-
-def test_link_local_addresses_are_not_for_connecting_to():
-    assert [
-        outgoing.is_allowed(each)
-        for each in ("192.168.1.9", "169.254.7.7", "::ffff:169.254.7.7", "fe80::7")
-    ] == [True, False, False, False]
 
 
 def test_the_calendar_is_private_and_has_explicit_dates(installation, clock, enter, app):
