@@ -20,7 +20,7 @@ RETIRED_ON = Day(
 
 @dataclass(frozen=True, kw_only=True)
 class Pick(Choice):
-    """Given by folio or id, and stored as the id.
+    """An entry of a register, which has a `name`. Given by folio or id, and stored as the id.
 
     Unlike a `Reference` it makes no link, so a boiler's entry does not list ten years of shifts.
     """
@@ -40,7 +40,7 @@ class Pick(Choice):
 
     def show(self, stored: Any, context: Context) -> str:
         found = context.find(stored)
-        return f"{quoted(found.title)} (folio {found.folio})" if found else str(stored)
+        return f"{quoted(found.data['name'])} (folio {found.folio})" if found else str(stored)
 
 
 def is_retired(registered: "Record", day: date) -> bool:
@@ -72,7 +72,7 @@ def _offering(pick: Pick, registered: Sequence["Record"], reader: "Reader") -> P
         register = reader.catalog.kind(pick.kind).label
         advice = f"Primero hay que darlo de alta: Registrar, «{register}»."
         return replace(pick, options={"": "Todavía no hay ninguno"}, help=advice)
-    return replace(pick, options={each.id: each.title for each in registered})
+    return replace(pick, options={each.id: each.data["name"] for each in registered})
 
 
 def _fitted(declared: Field, pick: Pick, in_use: Sequence["Record"]) -> Field | None:

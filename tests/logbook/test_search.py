@@ -73,5 +73,5 @@ def test_filters_live_in_the_address(book, enter):
         "kind=note&q=MARZ": "Uno",
     }.items():
         text = visitor.read(f"/entries?{query}")
-        assert [each for each in ("Uno", "Dos", "Tres") if f"«{each} de" in text] == [shown], query
+        assert [each for each in ("Uno", "Dos", "Tres") if f"{each} de " in text] == [shown], query
     visitor.get("/entries?from=ayer", 422)

@@ -200,3 +200,9 @@ def test_a_report_downloads_with_its_chart_and_its_numbers(book, enter):
     assert 4.0599 in [cell.value for cell in sheet]
     assert "Todavía no hay datos" in visitor.read("/reports/inventory?year=2020&as=pdf")
     visitor.get("/reports/inventory?year=9999", 404)
+
+
+def test_a_boilers_name_cannot_pass_for_another_kind_of_entry(installation):
+    book = Book.open(installation, books=["nom004", "nom085"])
+    named = book.record("nom085.equipment", **BOILER | {"name": "Firma de supervisión"})
+    assert named.title == "Equipo de combustión: Firma de supervisión"

@@ -50,7 +50,7 @@ def test_ntfy_over_a_real_socket(installation):
             self.send_response(200)
             self.end_headers()
 
-    book = Book.open(installation, srv_started=str(date.today() - timedelta(days=2)))
+    book = Book.open(installation, existing=True, srv_started=str(date.today() - timedelta(days=2)))
     with HTTPServer(("127.0.0.1", 0), Ntfy) as server:
         threading.Thread(target=server.handle_request, daemon=True).start()
         with book.logbook.writing() as writer:

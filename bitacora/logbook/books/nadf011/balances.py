@@ -70,7 +70,7 @@ def balance_calculation(reader: Reader, record: Record) -> Calculation:
             continue
         if mark := reader.latest(study_topic(equipment.id), until=until):
             (study,) = reader.records([mark.folio])
-            name = f"{equipment.title[:200]}, {spanish.short_day(mark.at.date())}"
+            name = f"{equipment.data['name'][:200]}, {spanish.short_day(mark.at.date())}"
             studies.append({"name": name} | {k: study.data[k] for k in ("inlet_ppm", "outlet_ppm")})
         else:
             unproven += 1

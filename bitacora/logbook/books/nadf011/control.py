@@ -45,7 +45,7 @@ EQUIPMENT = Kind(
             hint="Alta de un equipo",
         ),
     ),
-    title=lambda data: str(data["name"]),
+    title=lambda data: f"Equipo de control de COV: {data['name']}",
 )
 PICK = Pick("equipment", "Equipo de control", required=True, kind=EQUIPMENT.name)
 

@@ -104,7 +104,7 @@ def _equipment(
 
     rows: list[list[Cell]] = [
         [
-            *(Folio(each.folio), each.title, f"{each.data['brand']}, {each.data['model']}"),
+            *(Folio(each.folio), each.data["name"], f"{each.data['brand']}, {each.data['model']}"),
             date.fromisoformat(each.data["installed_on"]),
             *(total(own(shifts, each), "hours"), len(own(failures, each)), len(own(works, each))),
         ]
@@ -142,7 +142,7 @@ def _failures(reader: Reader, failures: list[Record]) -> Listing:
                 *(
                     Folio(each.folio),
                     reader.local(each.occurred_at),
-                    picked(reader, each.data).title,
+                    picked(reader, each.data).data["name"],
                 ),
                 *(each.data["failure"], each.data["cause"]),
                 Decimal(told[-1].data["repair_hours"]) if told else "",

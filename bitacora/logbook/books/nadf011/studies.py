@@ -24,7 +24,7 @@ from bitacora.norms.nadf011.calculation import MOST_PPM, Study, control_part
 def study_of(reader: Reader, record: Record) -> Study:
     data = record.data
     return Study(
-        picked(reader, data).title, Decimal(data["inlet_ppm"]), Decimal(data["outlet_ppm"])
+        picked(reader, data).data["name"], Decimal(data["inlet_ppm"]), Decimal(data["outlet_ppm"])
     )
 
 

@@ -45,7 +45,7 @@ _MARKED = _READINGS | _GASES | {"oxygen": "oxygen_pct", "sulphur": "sulphur_pct"
 def given_of(equipment: Record, data: Data) -> Data:
     """The input of `calc nom085` for one measurement."""
     given = {
-        "name": equipment.title,
+        "name": equipment.data["name"],
         "age": equipment.data["age"],
         "capacity_gj_h": capacity_gj_h(equipment.data),
         "zone": equipment.data["zone"],
@@ -83,12 +83,12 @@ def obligations(reader: Reader, as_of: date) -> Iterator[Deadline]:
             known += [date.fromisoformat(on_paper)] if on_paper else []
             yield Deadline(
                 key=f"nom085.{equipment.folio}.{pollutant}",
-                label=f"{limits.POLLUTANTS[pollutant]} de «{equipment.title}»",
+                label=f"{limits.POLLUTANTS[pollutant]} de «{equipment.data['name']}»",
                 section="Tabla 3",
                 due=add_months(max(known, default=registered), months),
                 as_of=as_of,
                 last=last,
-                group=f"Medición en chimenea de «{equipment.title}»",
+                group=f"Medición en chimenea de «{equipment.data['name']}»",
                 shortcut="stack-measurement",
                 suggested={"equipment": equipment.id},
             )

@@ -78,7 +78,7 @@ def _check(reader: Reader, proposal: Proposal) -> Data:
         )
     own = proposal.replaces.folio if proposal.replaces else None
     for other in reader.of_kind(EQUIPMENT.name):
-        same = other.title.casefold() == proposal.data["name"].casefold()
+        same = other.data["name"].casefold() == proposal.data["name"].casefold()
         if same and other.folio != own and "retired_on" not in other.data | proposal.data:
             raise Refused(f"Ya hay un equipo con ese nombre (folio {other.folio}).", field="name")
     return proposal.data
@@ -141,7 +141,7 @@ EQUIPMENT = Kind(
         ),
     ),
     check=_check,
-    title=lambda data: str(data["name"]),
+    title=lambda data: f"Equipo de combustión: {data['name']}",
 )
 
 PICK = Pick("equipment", "Equipo", required=True, kind=EQUIPMENT.name)

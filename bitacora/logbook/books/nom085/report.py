@@ -33,7 +33,7 @@ class _Unit:
 
     @property
     def name(self) -> str:
-        return self.equipment.title
+        return str(self.equipment.data["name"])
 
 
 def make(reader: Reader, year: int) -> Report | None:
