@@ -35,16 +35,17 @@ class Alike:
 
     def digits(self, span: tuple[int, int]) -> Integers:
         """The number that each cell has where `example[start:end]` has its digits."""
-        number = np.zeros(len(self.cells), np.int64)
-        zeros = 0
         start, end = (len(self.example[:edge].encode()) for edge in span)
+        # The narrowest integers that hold it are several times as quick.
+        number = np.zeros(len(self.cells), np.min_scalar_type(64 * 10 ** min(end - start, 18) // 9))
+        zeros = 0
         for place, byte in enumerate(self.example.encode()[start:end], start):
             if 48 <= byte <= 57:
                 number *= 10
                 number += self.cells[:, place]
                 zeros = zeros * 10 + 48
         number -= zeros
-        return number
+        return number.astype(np.int64)
 
 
 @dataclass(frozen=True)
@@ -91,7 +92,11 @@ class Column:
         places = len(self.buffer) - width + 1
         windows = np.ndarray((places,), f"V{width}", self.buffer, strides=(1,))
         cells = windows[self.starts].view(np.uint8).reshape(-1, width)
-        cells &= np.ascontiguousarray(_FIRST_BYTES[:, :width]).take(lengths, axis=0)
+        masks = np.ascontiguousarray(_FIRST_BYTES[:, :width])
+        if (lengths == lengths[0]).all():
+            cells[:, lengths[0] :] = 0
+        else:
+            cells &= masks.take(lengths, axis=0)
         return cells
 
 

@@ -154,16 +154,19 @@ def _explained(reader: Reader, events: Sequence[Event]) -> list[Event]:
     )
     # With few events, most of what lies between them touches none, and is not worth fetching.
     touches = [
-        and_(stored.start <= each.span.end, or_(stored.end.is_(None), stored.end > each.span.start))
+        and_(stored.start <= each.span.end, stored.end > each.span.start)
         for each in (events if len(events) <= _FEW_EVENTS else ())
     ]
-    rows = reader.transaction.execute(
-        select(schema.accounts)
-        .where(or_(*touches) if touches else true())
-        .where(stored.station == reader.number, ~link_is_void)
-        .where(or_(stored.end.is_(None), stored.end > min(each.span.start for each in events)))
-        .where(stored.start <= max(each.span.end for each in events))
-    ).all()
+    begun = select(schema.accounts).where(
+        stored.station == reader.number,
+        stored.start <= max(each.span.end for each in events),
+        ~link_is_void,
+    )
+    ended = begun.where(
+        stored.end > min(each.span.start for each in events), or_(*touches) if touches else true()
+    )
+    # Asked apart, since with an OR between them neither would use the index.
+    rows = reader.transaction.execute(ended.union_all(begun.where(stored.end.is_(None)))).all()
     starts = np.array([row.start for row in rows], np.int64)
     ends = np.array([EVER if row.end is None else row.end for row in rows], np.int64)
     result = []
