@@ -60,6 +60,15 @@ MONITOR_FILES = [
     *encoded(
         "Time,Tag,Value,Unit\n2026-11-01 01:55,PT1,-1.5,inH2O\n2026-11-01 01:00,PT2,300,Pa\n",
         "Fecha  Presión T1 (mbar)  Presión T2 (mbar)\n46095.5  1.0  ---\n46095.51  1.1  2.0\n",
+        "Tanque 2, 14/03/2026\nHora,Presión (pca)\n23:55,-1.5\n00:00,-2\n",
+        "Año,Mes,Día,Hora,Minuto,Presión (Pa)\n2026,3,14,23,55,-300\n2026,3,15,0,0,-310\n",
+        '<html><h1>Tanque 1</h1><table><tr><th colspan="2">Fecha<th>Presi&oacute;n (pca)'
+        '<tr><td rowspan="2">14/03/2026<td>01:00<td>-1,5<tr><td>01:05<td>2</table>',
+        '<?xml version="1.0"?><Workbook xmlns="urn:schemas-microsoft-com:office:spreadsheet">'
+        '<Worksheet ss:Name="T1"><Table><Row><Cell><Data>Fecha</Data></Cell><Cell ss:Index="3">'
+        '<Data>Presión (pca)</Data></Cell></Row><Row><Cell ss:MergeAcross="1">'
+        '<Data ss:Type="DateTime">2026-03-14T01:00:00.000</Data></Cell><Cell>'
+        '<Data ss:Type="Number">-1.5</Data></Cell></Row></Table></Worksheet></Workbook>',
         "Inicio;Fin;Alarma\n14/03/2026 23:00;15/03/2026 00:30;Presión alta\n15/03/2026 08:00;;X",
         "Fecha;Alarma;Duración (min)\n14/03/2026 23:00;Presión alta;90\n",
         "Fecha;Inicio;Fin;Descripción\n14/03/2026;23:00;00:30;Falla del procesador\n",

@@ -179,6 +179,13 @@ def bytes_in_a_consoles_file(doors, n):
     return doors.command("analyze", doors.file(reply * (n // len(reply)), size=n))
 
 
+@limit(30 * MB, "30 MB", heavy=True)
+def bytes_in_a_table_saved_as_html(doors, n):
+    rows = (f"<tr><td>{1_750_000_000 + 300 * k}</td><td>-1</td></tr>" for k in range(n // 41))
+    table = "<table><tr><th>Fecha</th><th>Presión (pca)</th></tr>"
+    return doors.command("analyze", doors.file(table, *rows, "</table>", size=n))
+
+
 def _bundle_with_litter(doors, count, size):
     """A sound bundle, with what an operating system might have added."""
     with ZipFile(path := doors.file(seeds.BUNDLE), "a") as archive:
