@@ -101,6 +101,15 @@ def test_the_tables_say_which_component_failed_and_what_explains_an_alarm(
     assert cli.json("verify", "--checkpoint", tmp_path / "out.zip")["ok"]
 
 
+def test_one_months_book_shows_the_maintenance_of_its_quarter_and_no_other(book, export):
+    done = {"type": "preventive", "components": ["a"], "result": "ok"}
+    book.record("maintenance", "2026-03-31T10:00", **done)
+    april = book.record("maintenance", "2026-04-01T10:00", **done)
+    text = " ".join(pages_of(export("--from", "2026-05-01", "--to", "2026-05-31") / "bitacora.pdf"))
+    assert f"Abr a jun a) Boquillas de llenado 1 abr (folio {april.folio}) b)" in text
+    assert "Ene a mar" not in text
+
+
 def test_a_photo_is_upright_and_a_broken_one_is_only_listed(book, export):
     sideways, exif = io.BytesIO(), Image.Exif()
     exif[0x0112] = 6

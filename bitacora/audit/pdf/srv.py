@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from datetime import date
 from textwrap import shorten
 
 from bitacora.audit.pdf.chart import pressure_chart
@@ -26,6 +27,7 @@ _HOW_TO_READ = (
     "con un hallazgo fuera de una condición registrada. En las gráficas, la franja verde es el "
     "rango permitido (8.4) y las rojas son hallazgos."
 )
+_QUARTERS = ("Ene a mar", "Abr a jun", "Jul a sep", "Oct a dic")
 _MOST_FOLIOS = 12
 _MOST_EXPLAINED, _MOST_QUOTED = 3, 160
 
@@ -47,8 +49,11 @@ def srv_tables(reader: Reader, period: Period) -> Iterator[Data]:
 
 def _maintenance(reader: Reader, period: Period) -> Iterator[Data]:
     done: dict[tuple[int, int, str], list[str]] = defaultdict(list)
+    # From the first quarter's start: a dash must never stand for work that was done.
+    first, last = _quarter_of(period.since), _quarter_of(period.until)
+    widened = Period(date(first[0], first[1] * 3 + 1, 1), period.until)
     of_both_kinds = (
-        each for kind in ("maintenance", "round") for each in dossiers_in(reader, period, kind)
+        each for kind in ("maintenance", "round") for each in dossiers_in(reader, widened, kind)
     )
     for dossier in sorted(of_both_kinds, key=lambda each: each.record.occurred_at):
         record, data = dossier.record, dossier.record.data
@@ -58,22 +63,26 @@ def _maintenance(reader: Reader, period: Period) -> Iterator[Data]:
         for letter in () if record.void else data.get("components", ()):
             found = ", con fallas" if letter in failed else ""
             told = f"{spanish.short_day(day)[:-5]} (folio {record.folio}{marks}{found})"
-            done[day.year, (day.month - 1) // 3, letter].append(told)
-    quarters = ("Ene a mar", "Abr a jun", "Jul a sep", "Oct a dic")
+            done[*_quarter_of(day), letter].append(told)
     for year in sorted({key[0] for key in done}) or [period.until.year]:
+        quarters = [each for each in range(4) if first <= (year, each) <= last]
         rows = [
             [
                 f"{letter}) {name}",
-                *(_some(done[year, quarter, letter], "\n") or "—" for quarter in range(4)),
+                *(_some(done[year, quarter, letter], "\n") or "—" for quarter in quarters),
             ]
             for letter, name in COMPONENTS.items()
         ]
         yield table(
             f"Mantenimiento por componente y trimestre, {year}",
-            {"Componente (9.5)": 1.6} | dict.fromkeys(quarters, 1),
+            {"Componente (9.5)": 1.6} | {_QUARTERS[each]: 1 for each in quarters},
             rows,
-            note="Solo lo realizado dentro del periodo. Es preventivo, salvo que se indique.",
+            note=f"{widened}. Es preventivo, salvo que se indique.",
         )
+
+
+def _quarter_of(day: date) -> tuple[int, int]:
+    return day.year, (day.month - 1) // 3
 
 
 def _failed_components(data: Data) -> set[str]:
