@@ -44,6 +44,13 @@ class _Reply:
     def number(self) -> int:
         return int(self.take(2))
 
+    def packed(self, size: int) -> bytes:
+        """Two hex digits to a byte. `fromhex` alone would pass over spaces."""
+        found = bytes.fromhex(self.take(2 * size))
+        if len(found) != size:
+            raise ValueError
+        return found
+
     def wall(self) -> int:
         year, *rest = (self.number() for _ in range(5))
         month, day, hour, minute = rest
@@ -190,8 +197,8 @@ def _deliveries(reply: _Reply, zone: ZoneInfo) -> Iterator[tuple[int, int, int, 
         tank, _product = reply.number(), reply.take(1)
         for _ in range(reply.number()):
             start, end = _times([reply.wall(), reply.wall()], zone)
-            count = int(reply.take(2), 16)
-            floats = [struct.unpack(">f", bytes.fromhex(reply.take(8)))[0] for _ in range(count)]
+            (count,) = reply.packed(1)
+            floats = struct.unpack(f">{count}f", reply.packed(4 * count))
             if count < 5 or not math.isfinite(floats[4] - floats[0]):
                 raise ValueError
             yield start, tank, end, round(floats[4] - floats[0])
