@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from errno import (
     EACCES,
+    EADDRINUSE,
+    EADDRNOTAVAIL,
     EBADF,
     EDQUOT,
     EINVAL,
@@ -30,6 +32,8 @@ _CAUSES = {
     EACCES: "falta el permiso",
     EPERM: "falta el permiso",
     EROFS: "el disco es de solo lectura",
+    EADDRINUSE: "está ocupado",
+    EADDRNOTAVAIL: "esa dirección no es de este equipo",
 }
 
 

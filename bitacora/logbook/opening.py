@@ -11,7 +11,7 @@ from pathlib import Path
 from filelock import FileLock
 from sqlalchemy import select
 
-from bitacora.disk import rename_for_good
+from bitacora.disk import cause_of, rename_for_good
 from bitacora.ledger.database import Database
 from bitacora.ledger.errors import Damaged, Unavailable
 from bitacora.ledger.upgrade import upgrade
@@ -83,7 +83,7 @@ def _using(folder: Path) -> Iterator[None]:
         raise Refused(f"{folder} es un archivo, y los datos van en una carpeta.") from None
     except OSError as error:
         raise Unavailable(
-            f"No se puede usar la carpeta de datos {folder} ({error.strerror})."
+            f"No se puede usar la carpeta de datos {folder}: {cause_of(error)}."
         ) from error
 
 

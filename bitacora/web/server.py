@@ -17,6 +17,7 @@ from granian.constants import HTTPModes, Interfaces, SSLProtocols
 from granian.log import LogLevels
 
 from bitacora import scheduler
+from bitacora.disk import cause_of
 from bitacora.logbook.errors import Refused
 from bitacora.logbook.logbook import system_clock
 from bitacora.logbook.opening import open_installation
@@ -52,8 +53,8 @@ def claim(host: str, port: int) -> tuple[str, int]:
         raise Refused(f"No se reconoce la dirección «{host}».", field="--host") from None
     except OSError as error:
         raise Refused(
-            f"No se puede usar el puerto {port} en {host} ({error.strerror}). Quizá la bitácora ya "
-            "está abierta; si no, elige otro con --port."
+            f"No se puede usar el puerto {port} en {host}: {cause_of(error)}. Quizá la bitácora "
+            "ya está abierta; si no, elige otro con --port."
         ) from None
 
 

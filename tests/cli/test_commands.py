@@ -1,9 +1,12 @@
 import json
+import socket
 import uuid
 
 import pytest
 
+from bitacora.ledger.errors import Unavailable
 from bitacora.logbook.errors import Refused
+from bitacora.logbook.opening import open_folder
 from tests.support import CASES
 
 NOTE = {
@@ -124,6 +127,14 @@ def test_a_refused_station_file_leaves_no_folder(cli, tmp_path):
     assert "no existe" in cli.refusal("init", tmp_path / "otro.toml")
     assert "Todavía no hay" in cli.refusal("entries")
     assert not cli.folder.exists()
+
+
+def test_the_systems_errors_are_in_spanish(cli, tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        assert "está ocupado" in cli.refusal("serve", "--port", taken.getsockname()[1])
+    (tmp_path / "file").touch()
+    with pytest.raises(Unavailable, match="no es una carpeta"):
+        open_folder(tmp_path / "file" / "data", create=True)
 
 
 def test_usage_errors_are_in_spanish(cli):
