@@ -1,7 +1,7 @@
 """Statements that run so often that SQLAlchemy's work on each run would be their main cost."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from functools import cache
 from operator import itemgetter
 from typing import Any, cast
@@ -30,8 +30,8 @@ class Prepared:
         if dialect.name not in self._plans:
             self._plans[dialect.name] = _Plan(self._statement, dialect)
         text, values = self._plans[dialect.name].bind(parameters)
-        with driver_of(connection) as driver:
-            cursor = driver.execute(text, values)
+        # A cursor that failed halfway would hold its view of the database until it is collected.
+        with driver_of(connection) as driver, closing(driver.execute(text, values)) as cursor:
             return cursor.fetchall() if cursor.description else []
 
 

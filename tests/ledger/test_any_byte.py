@@ -53,10 +53,10 @@ def tamper(path, table, column, random):
 
 @pytest.mark.parametrize("name", TABLES)
 def test_a_deep_verification_notices_any_stored_byte(name, full_folder, tmp_path):
-    table, random, folder = TABLES[name], Random(name), tmp_path / "data"
+    table, random = TABLES[name], Random(name)
     columns = [each.name for each in table.c if each.name not in _NOT_EVIDENCE]
-    for column in random.sample(columns, 2) if EFFORT == 1 else columns * EFFORT:
-        shutil.copytree(full_folder, folder, dirs_exist_ok=True)
+    for turn, column in enumerate(random.sample(columns, 2) if EFFORT == 1 else columns * EFFORT):
+        folder = shutil.copytree(full_folder, tmp_path / str(turn))
         change = tamper(folder / DATABASE_FILE, table, column, random)
         installation = open_installation(folder)
         with closing(installation.database):
