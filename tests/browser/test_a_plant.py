@@ -1,9 +1,6 @@
-import pytest
-
 from tests.books import PASSWORD
 
 
-@pytest.mark.sqlite
 def test_a_plant_opens_its_book_and_logs_a_boilers_shift(server, tablet):
     page = tablet.page
     page.goto(server.link)

@@ -18,8 +18,6 @@ from tests.tablets import Device, give_pins
 from tests.visitors import Visitor
 from tests.web.test_photos import photo
 
-pytestmark = pytest.mark.sqlite
-
 # Beginnings of the names of routes that answer programs, or send a file, and never a page.
 NOT_PAGES = (
     "static",
@@ -62,6 +60,8 @@ def walk(installation, app):
     return found
 
 
+# The slowest test by far, and it judges markup, which is the same on either database.
+@pytest.mark.sqlite
 def test_no_page_of_any_route_breaks_wcag(walk, server, tablet):
     found = []
     for (handle, password), pages in groupby(walk.pages, key=lambda page: page[0]):

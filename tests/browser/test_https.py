@@ -10,7 +10,6 @@ from tests.support import unavailable
 from tests.tablets import give_pins
 
 
-@pytest.mark.sqlite
 def test_a_tablet_that_follows_the_guide_installs_the_app_and_works_offline(
     book, browser, tmp_path, request
 ):

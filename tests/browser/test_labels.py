@@ -1,13 +1,11 @@
 import io
 import subprocess
 
-import pytest
 from PIL import Image
 
 from tests.browser.tablet import CHROMIUM, Tablet
 
 
-@pytest.mark.sqlite
 def test_a_printed_label_opens_its_items_history(book, server, tablet, browser, tmp_path, enter):
     book.record("work_order", item="a-1", what="El empaque está roto")
     tablet.log_in(server, "operador")

@@ -17,9 +17,6 @@ from tests.browser.tablet import CHROMIUM, Tablet
 from tests.tablets import give_pins
 from tests.web.test_photos import photo
 
-# What happens in the browser is the same on either database; test_tablets.py runs on both.
-pytestmark = pytest.mark.sqlite
-
 PHOTO = {"name": "válvula.jpg", "mimeType": "image/jpeg", "buffer": photo("JPEG", 6)}
 
 
@@ -218,6 +215,7 @@ def test_an_idle_tablet_locks_and_the_draft_waits_for_its_own_worker(staffed, se
     assert page.evaluate("Store.all('drafts')") == []
 
 
+@pytest.mark.sqlite
 def test_after_a_restore_it_says_so_and_delivers_what_is_missing(staffed, server, tablet, tmp_path):
     tablet.enrol(server)
     live = sqlite3.connect(tmp_path / "data" / "bitacora.sqlite3")

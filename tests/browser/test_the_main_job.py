@@ -1,5 +1,3 @@
-import pytest
-
 from tests.books import PASSWORD, behind_its_back
 
 
@@ -73,7 +71,6 @@ def test_from_the_wizard_to_a_verified_export(server, tablet, cli, tmp_path):
     assert cli.json("verify", "--deep")["ok"]
 
 
-@pytest.mark.sqlite
 def test_a_refusal_and_an_ended_session_keep_the_text_signature_and_file(book, server, tablet):
     tablet.log_in(server, "operador")
     tablet.tap("Descarga de autotanque")
@@ -104,7 +101,6 @@ def test_a_refusal_and_an_ended_session_keep_the_text_signature_and_file(book, s
     assert len(entry.autographs) == 1
 
 
-@pytest.mark.sqlite
 def test_a_rounds_answers_survive_a_reload_with_no_button_pressed(book, server, tablet):
     tablet.log_in(server, "tecnico")
     page = tablet.page

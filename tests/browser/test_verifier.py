@@ -50,7 +50,6 @@ def test_the_page_judges_the_frozen_bundles_alike(page, tmp_path):
     page.wait_for_selector("text=no es un archivo ZIP")
 
 
-@pytest.mark.sqlite
 def test_a_bundles_own_page_reads_and_searches_its_entries(book, cli, page, tmp_path):
     note = book.record(
         "note", notes="Válvula <img src=x onerror=alert(1)> floja", files={"a.bin": b"a"}
@@ -85,7 +84,6 @@ def test_a_bundles_own_page_reads_and_searches_its_entries(book, cli, page, tmp_
     page.wait_for_selector("#verdict .sound")
 
 
-@pytest.mark.sqlite
 def test_a_photo_of_a_printed_seal_is_checked(book, server, tablet, tmp_path):
     with book.logbook.reading() as reader:
         code = segno.make(str(reader.log.head.checkpoint), error="l", encoding="utf-8")

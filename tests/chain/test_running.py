@@ -214,7 +214,6 @@ def test_a_wrong_url_is_explained_without_its_password(cli, postgres, monkeypatc
         assert cause in said and "muysecreta" not in said
 
 
-@pytest.mark.sqlite
 def test_only_a_named_proxy_is_believed_and_only_about_its_own_hop(installation, monkeypatch):
     monkeypatch.setenv("BITACORA_TRUSTED_PROXIES", "10.0.0.0/24, ::1")
     app = create_app(installation)
@@ -235,14 +234,12 @@ def test_only_a_named_proxy_is_believed_and_only_about_its_own_hop(installation,
         assert seen(peer, forwarded).text == f"https://localhost/who {client}"
 
 
-@pytest.mark.sqlite
 @pytest.mark.parametrize("name", ["BITACORA_TRUSTED_PROXIES", "BITACORA_LOG", "BITACORA_API_RATE"])
 def test_a_senseless_setting_stops_the_server_by_name(cli, monkeypatch, name):
     monkeypatch.setenv(name, "*")
     assert name in cli.refusal("serve", "--port", "0")
 
 
-@pytest.mark.sqlite
 def test_logs_name_routes_and_hold_no_secret(book, monkeypatch, capsys, caplog):
     monkeypatch.setenv("BITACORA_LOG", "requests")
     app, token = create_app(book.installation), token_for(book)

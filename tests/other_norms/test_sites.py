@@ -45,7 +45,6 @@ def every_page(visitor):
     return found
 
 
-@pytest.mark.sqlite
 def test_a_plant_with_no_srv_goes_from_the_wizard_to_a_verified_export(
     app, installation, cli, tmp_path
 ):
@@ -122,7 +121,6 @@ def test_a_station_sees_a_book_only_while_it_keeps_it(book, enter):
     assert "Caldera 1" in visitor.read("/entries") and book.problems() == []
 
 
-@pytest.mark.sqlite
 def test_no_address_or_command_fails_at_a_plant(app, book, enter, cli):
     keep(book, "nom085")
     visitor = enter("admin")
@@ -179,7 +177,6 @@ def test_a_plant_can_be_opened_and_written_by_commands(cli, tmp_path):
         ("voc-balance", "nadf011.balance", {"year": 2025, "uncontrolled_points": 0}),
     ],
 )
-@pytest.mark.sqlite
 def test_each_template_is_taken_as_it_is_downloaded(book, enter, slug, kind, data):
     keep(book, *EVERY_BOOK, sector="talleres")
     visitor = enter("supervisora")
@@ -189,7 +186,6 @@ def test_each_template_is_taken_as_it_is_downloaded(book, enter, slug, kind, dat
     assert book.find(book.size).kind.name == kind
 
 
-@pytest.mark.sqlite
 def test_a_report_downloads_with_its_chart_and_its_numbers(book, enter):
     keep(book, "nom004", "inventory")
     book.record("inventory.months", files={"ventas.csv": SALES.encode()})

@@ -19,7 +19,7 @@ from bitacora.logbook.errors import Refused
 from bitacora.logbook.opening import open_folder
 from bitacora.logbook.rebuilding import verify
 from bitacora.logbook.roles import THE_CONSOLE
-from bitacora.scheduler import tick
+from bitacora.scheduler import backing_up, tick
 from bitacora.web.app import create_app
 from bitacora.web.setup import setup_token
 from tests.books import PASSWORD, Book
@@ -33,15 +33,14 @@ def clock():
 
 
 @pytest.fixture
-def usb(clock, book, enter, tmp_path_factory):
+def usb(clock, book, enter, database, tmp_path_factory, monkeypatch):
     folder = tmp_path_factory.mktemp("usb")
-    if book.installation.database.path:
+    if database == "sqlite":
         enter("admin").save("/backups", folder=str(folder), days="2")
-        yield folder
     else:
-        with pytest.MonkeyPatch.context() as patch:
-            patch.setenv("BITACORA_BACKUP_FOLDER", str(folder))
-            yield folder
+        monkeypatch.setenv("BITACORA_BACKUP_FOLDER", str(folder))
+        monkeypatch.setattr(backing_up, "USUAL_DAYS_KEPT", 2)
+    return folder
 
 
 @pytest.fixture
@@ -87,7 +86,6 @@ def test_a_dead_computer_costs_only_the_last_minutes(usb, book, clock, restore):
         restore(usb)
 
 
-@pytest.mark.sqlite
 def test_the_computer_that_took_over_can_be_restored_in_its_turn(usb, book, clock, restore):
     tick(book.installation)
     clock.tick(3600)
@@ -99,7 +97,6 @@ def test_the_computer_that_took_over_can_be_restored_in_its_turn(usb, book, cloc
     assert restore(usb).find(note.folio).entry == note.entry
 
 
-@pytest.mark.sqlite
 def test_old_backups_go_but_the_first_of_each_month_stays(usb, book, clock):
     (usb / "ajeno.respaldo").write_text("de otra persona")
     for _ in range(6):
@@ -114,7 +111,6 @@ def test_old_backups_go_but_the_first_of_each_month_stays(usb, book, clock):
     ]
 
 
-@pytest.mark.sqlite
 def test_many_backups_of_one_day_do_not_push_out_the_day_before(usb, book, clock):
     for wait in (timedelta(), timedelta(days=1), *[timedelta(minutes=5)] * 3):
         clock.tick(wait)
@@ -125,8 +121,9 @@ def test_many_backups_of_one_day_do_not_push_out_the_day_before(usb, book, clock
     assert sorted(each.stem[24:26] for each in usb.glob("*.respaldo")) == ["30", *["31"] * 4]
 
 
-@pytest.mark.sqlite
-def test_a_full_or_absent_disk_is_told_and_spoils_no_backup(usb, book, clock, enter, monkeypatch):
+def test_a_full_or_absent_disk_is_told_and_spoils_no_backup(
+    usb, book, clock, enter, database, monkeypatch
+):
     tick(book.installation)
     before = {each: each.read_bytes() for each in usb.iterdir()}
     clock.tick(timedelta(days=3))
@@ -140,7 +137,8 @@ def test_a_full_or_absent_disk_is_told_and_spoils_no_backup(usb, book, clock, en
     assert {each: each.read_bytes() for each in usb.iterdir()} == before
     home = enter("supervisora").read("/")
     assert "Último respaldo verificado: hace 72 h" in home
-    assert "lleno" in home
+    # A chain's staff are not shown the paths and faults of its server.
+    assert ("lleno" if database == "sqlite" else "El último intento falló") in home
     usb.rename(usb.with_name("unplugged"))
     clock.tick(180)
     assert "¿Está conectado el disco?" in tick(book.installation)[0]
@@ -157,8 +155,9 @@ def test_an_old_backup_forks_the_log_and_the_verdict_says_so(book, tmp_path, res
     assert "sus folios se usan de nuevo" in again.find(again.size).data["notes"]
 
 
-@pytest.mark.sqlite
-def test_a_folder_gives_its_newest_backup_or_says_why_not(usb, book, clock, restore, enter):
+def test_a_folder_gives_its_newest_backup_or_says_why_not(
+    usb, book, clock, restore, enter, database
+):
     for _ in range(2):
         clock.tick(timedelta(days=1))
         tick(book.installation)
@@ -167,8 +166,8 @@ def test_a_folder_gives_its_newest_backup_or_says_why_not(usb, book, clock, rest
     clock.tick(180)
     tick(book.installation)
     page = enter("supervisora").read("/backups")
-    assert "1 archivo de novedades" in page
-    assert "en el mismo disco" in page
+    for about_the_folder in ("1 archivo de novedades", "en el mismo disco"):
+        assert (about_the_folder in page) == (database == "sqlite")
 
     shutil.copy(newer, newer.with_stem(f"{newer.stem}_copia en conflicto"))
     assert restore(usb).find(note.folio).entry == note.entry
@@ -199,17 +198,21 @@ def test_an_altered_or_cut_backup_is_not_restored(book, tmp_path, restore):
         restore(path)
 
 
-@pytest.mark.sqlite
-def test_the_commands(cli, tmp_path):
+def test_the_commands(cli, database, tmp_path, monkeypatch, request):
     cli.open_the_case()
     cli("backup", tmp_path / "b")
-    assert "ya hay una bitácora" in cli.refusal("restore", tmp_path / "b")
-    new = ("--data", tmp_path / "new")
+    cause = "ya hay una bitácora" if database == "sqlite" else "ya tiene una bitácora"
+    assert cause in cli.refusal("restore", tmp_path / "b")
+    written, new = cli.json("entries"), ("--data", tmp_path / "new")
+    if database == "postgresql":
+        server = request.getfixturevalue("postgres")
+        monkeypatch.setenv("BITACORA_DATABASE_URL", server.url(server.create()))
     assert "no es un respaldo" in cli.refusal(*new, "restore", __file__)
-    assert "es una carpeta de datos" in cli.refusal(*new, "restore", cli.folder)
+    if database == "sqlite":
+        assert "es una carpeta de datos" in cli.refusal(*new, "restore", cli.folder)
     assert not (tmp_path / "new").exists()
     cli(*new, "restore", tmp_path / "b")
-    assert cli.json(*new, "entries")[:-1] == cli.json("entries")
+    assert cli.json(*new, "entries")[:-1] == written
     assert cli.json(*new, "verify", "--deep")["ok"]
 
 

@@ -102,12 +102,18 @@ def test_scheduled_polls_write_only_news(book, tls, enter, clock):
     assert "No se pudo consultar la consola" in enter("tecnico").read("/")
 
 
-@pytest.mark.sqlite
 def test_a_watched_folder_waits_for_a_whole_file_and_sets_a_bad_one_aside(
-    book, enter, clock, tmp_path_factory
+    book, enter, clock, database, tmp_path_factory, monkeypatch
 ):
     folder, size = tmp_path_factory.mktemp("monitor"), book.size
-    enter("admin").save("/feeds/folder", folder=str(folder))
+    if database == "sqlite":
+        enter("admin").save("/feeds/folder", folder=str(folder))
+    else:
+        assert "la elige quien" in enter("admin").refusal("/feeds/folder", folder=str(folder))
+        monkeypatch.setenv("BITACORA_WATCH_FOLDER", str(folder))
+        with book.logbook.reading() as reader:
+            folder /= reader.station.permit.replace("/", "-")
+        folder.mkdir()
 
     def a_minute_later():
         clock.tick(60)

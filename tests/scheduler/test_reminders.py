@@ -58,17 +58,17 @@ def days(first, last):
     return [first + timedelta(days=n) for n in range((last - first).days + 1)]
 
 
-@pytest.mark.sqlite
 @pytest.mark.parametrize("zone", ["America/Mexico_City", "America/Tijuana"])
 def test_three_years(installation, mail, clock, zone, monkeypatch):
     monkeypatch.setattr("bitacora.scheduler.jobs.OF_EACH_STATION", [])
     monkeypatch.setattr("bitacora.scheduler.jobs.OF_THE_INSTALLATION", [])
     # No power cut is tried here, and waiting for the disk would be most of the time.
-    event.listen(
-        installation.database.engine,
-        "checkout",
-        lambda connection, *_: connection.execute("PRAGMA synchronous=OFF"),
-    )
+    if installation.database.path:
+        event.listen(
+            installation.database.engine,
+            "checkout",
+            lambda connection, *_: connection.execute("PRAGMA synchronous=OFF"),
+        )
     here = ZoneInfo(zone)
     book = open_up_to_date(installation, timezone=zone)
     mail.serve(book, "supervisora")
