@@ -139,7 +139,7 @@ def test_a_full_or_absent_disk_is_told_and_spoils_no_backup(
     assert "Último respaldo verificado: hace 72 h" in home
     # A chain's staff are not shown the paths and faults of its server.
     assert ("lleno" if database == "sqlite" else "El último intento falló") in home
-    usb.rename(usb.with_name("unplugged"))
+    usb.rename(usb.with_suffix(".unplugged"))
     clock.tick(180)
     assert "¿Está conectado el disco?" in tick(book.installation)[0]
 
