@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import Error, sync_playwright
 
-from tests.browser.tablet import CHROMIUM, Server, Tablet
+from tests.browser.tablet import LIGHT_CHROMIUM, Server, Tablet
 from tests.support import unavailable
 
 
@@ -11,7 +11,7 @@ from tests.support import unavailable
 def browser():
     with sync_playwright() as playwright:
         try:
-            chromium = playwright.chromium.launch(executable_path=CHROMIUM)
+            chromium = playwright.chromium.launch(executable_path=LIGHT_CHROMIUM)
         except Error:
             unavailable("Chromium is not installed")
         yield chromium

@@ -11,6 +11,8 @@ from tests.books import PASSWORD
 from tests.tablets import PIN
 
 CHROMIUM = shutil.which("chromium") or shutil.which("google-chrome")
+# The same engine without the browser's own windows, which cost a third of a test's time.
+LIGHT_CHROMIUM = shutil.which("chromium-headless-shell") or CHROMIUM
 expect.set_options(timeout=30_000)
 
 
