@@ -92,11 +92,10 @@ class Column:
         places = len(self.buffer) - width + 1
         windows = np.ndarray((places,), f"V{width}", self.buffer, strides=(1,))
         cells = windows[self.starts].view(np.uint8).reshape(-1, width)
-        masks = np.ascontiguousarray(_FIRST_BYTES[:, :width])
         if (lengths == lengths[0]).all():
             cells[:, lengths[0] :] = 0
         else:
-            cells &= masks.take(lengths, axis=0)
+            cells &= np.ascontiguousarray(_FIRST_BYTES[:, :width]).take(lengths, axis=0)
         return cells
 
 
